@@ -1,0 +1,1 @@
+"""The clinical assessments, one for each paper."""

@@ -1,0 +1,1 @@
+"""The gait-monitor command: parse arguments, call one function, print."""

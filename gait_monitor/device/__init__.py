@@ -1,0 +1,1 @@
+"""The wearable's wire protocol and serial link."""

@@ -1,0 +1,1 @@
+"""The parts of a live run that need no ROS."""

@@ -1,0 +1,1 @@
+"""rclpy adapters: convert a message, call a stage, publish."""

@@ -1,0 +1,46 @@
+"""How the terminal, the recorder and the console meet a live run, with or without ROS."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal, Protocol
+
+from gait_monitor.results import Cue, Decisions, PhaseEstimates, Status, Stride
+from gait_monitor.samples import Samples
+from gait_monitor.terms import Site
+
+PhaseSource = Literal["anfis", "hmm"]
+
+
+class Observer:
+    """Sees what a live run produces. Calls come on the run's thread, so none may block."""
+
+    def on_samples(self, samples: Samples) -> None:
+        """Samples came from the board or a replay."""
+
+    def on_phases(self, source: PhaseSource, estimates: PhaseEstimates) -> None:
+        """A phase stage answered."""
+
+    def on_decisions(self, decisions: Decisions) -> None:
+        """The classifier answered."""
+
+    def on_stride(self, stride: Stride) -> None:
+        """A stride ended."""
+
+    def on_cue(self, cue: Cue) -> None:
+        """A pulse was commanded."""
+
+    def on_statuses(self, statuses: Sequence[Status]) -> None:
+        """A node reported on its parts, as each does once a second."""
+
+
+class Controls(Protocol):
+    """Steers a live run from any thread. A call may wait briefly, or raise GaitMonitorError."""
+
+    def enable_feedback(self, enabled: bool) -> None: ...
+
+    def set_strength(self, site: Site, strength: float) -> None: ...
+
+    def buzz(self, site: Site) -> None:
+        """One test pulse at the site's strength."""
+
+    def use_profile(self, path: Path | None) -> None: ...

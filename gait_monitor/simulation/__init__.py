@@ -1,0 +1,1 @@
+"""The simulated walker and the virtual board."""
