@@ -1,0 +1,151 @@
+"""The topics, and the vocabulary as message fields and back.
+
+Nothing here imports ROS. `Type(header=header, **fields)` builds a message of rclpy's or of
+rosbags', and either kind can be read back.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from gait_monitor.results import Cue, Decisions, PhaseEstimates, Status, Stride
+from gait_monitor.samples import Samples
+from gait_monitor.terms import Gait, Level, Site
+
+Fields = dict[str, Any]
+
+SAMPLE_TOPIC = "sample"
+PHASE_TOPICS = {"anfis": "phase/anfis", "hmm": "phase/hmm"}
+GAIT_TOPIC = "gait"
+STRIDE_TOPIC = "stride"
+COMMAND_TOPIC = "tactor_command"
+DIAGNOSTICS_TOPIC = "/diagnostics"
+
+TOPIC_TYPES = {
+    SAMPLE_TOPIC: "gait_monitor/msg/Sample",
+    **dict.fromkeys(PHASE_TOPICS.values(), "gait_monitor/msg/Phase"),
+    GAIT_TOPIC: "gait_monitor/msg/Gait",
+    STRIDE_TOPIC: "gait_monitor/msg/Stride",
+    COMMAND_TOPIC: "gait_monitor/msg/TactorCommand",
+    DIAGNOSTICS_TOPIC: "diagnostic_msgs/msg/DiagnosticArray",
+}
+
+
+def sample_fields(samples: Samples) -> Iterator[Fields]:
+    """The fields of a Sample message for each row."""
+    for row in range(len(samples)):
+        yield {
+            "sequence": int(samples.sequence[row]),
+            "time_s": float(samples.time_s[row]),
+            "readings": samples.readings[row].astype(np.float64),
+        }
+
+
+def samples_from(messages: Sequence[Any]) -> Samples:
+    """One block from one or more Sample messages."""
+    return Samples(
+        np.array([message.sequence for message in messages], np.int64),
+        np.array([message.time_s for message in messages]),
+        np.array([message.readings for message in messages]),
+    )
+
+
+def phase_fields(estimates: PhaseEstimates) -> Iterator[Fields]:
+    """The fields of a Phase message for each row."""
+    for row in range(len(estimates.sequence)):
+        yield {
+            "sequence": int(estimates.sequence[row]),
+            "time_s": float(estimates.time_s[row]),
+            "phase": int(estimates.phase[row]),
+            "probability": estimates.probability[row].astype(np.float64),
+        }
+
+
+def phases_from(messages: Sequence[Any]) -> PhaseEstimates:
+    """One block from one or more Phase messages."""
+    return PhaseEstimates(
+        np.array([message.sequence for message in messages], np.int64),
+        np.array([message.time_s for message in messages]),
+        np.array([message.phase for message in messages], np.int64),
+        np.array([message.probability for message in messages]),
+    )
+
+
+def gait_fields(decisions: Decisions) -> Iterator[Fields]:
+    """The fields of a Gait message for each row."""
+    for row in range(len(decisions.sequence)):
+        yield {
+            "sequence": int(decisions.sequence[row]),
+            "time_s": float(decisions.time_s[row]),
+            "gait": int(decisions.gait[row]),
+            "confidence": float(decisions.confidence[row]),
+            "reason": int(decisions.reason[row]),
+            "probability": decisions.probability[row].astype(np.float64),
+            # rclpy reads every numpy bool as false. For rosbags, make this list an array.
+            "cueable": decisions.cueable[row].tolist(),
+            "phase": int(decisions.phase[row]),
+            "stride_count": int(decisions.stride_count[row]),
+        }
+
+
+def decisions_from(messages: Sequence[Any]) -> Decisions:
+    """One block from one or more Gait messages."""
+    return Decisions(
+        sequence=np.array([message.sequence for message in messages], np.int64),
+        time_s=np.array([message.time_s for message in messages]),
+        gait=np.array([message.gait for message in messages], np.int64),
+        confidence=np.array([message.confidence for message in messages]),
+        reason=np.array([message.reason for message in messages], np.int64),
+        probability=np.array([message.probability for message in messages]),
+        cueable=np.array([message.cueable for message in messages], np.bool_),
+        phase=np.array([message.phase for message in messages], np.int64),
+        stride_count=np.array([message.stride_count for message in messages], np.int64),
+    )
+
+
+_STRIDE_MEASURES = tuple(field.name for field in fields(Stride) if field.type is float)
+
+
+def stride_fields(stride: Stride) -> Fields:
+    measures = {name: float(getattr(stride, name)) for name in _STRIDE_MEASURES}
+    return {"sequence": int(stride.sequence), "gait": int(stride.gait), **measures}
+
+
+def stride_from(message: Any) -> Stride:
+    measures = {name: float(getattr(message, name)) for name in _STRIDE_MEASURES}
+    return Stride(sequence=int(message.sequence), gait=Gait(message.gait), **measures)
+
+
+def cue_fields(cue: Cue) -> Fields:
+    """The fields of a TactorCommand message."""
+    return {
+        "sequence": int(cue.sequence),
+        "time_s": float(cue.time_s),
+        "site": int(cue.site),
+        "strength": float(cue.strength),
+        "duration_ms": int(cue.duration_ms),
+    }
+
+
+def cue_from(message: Any) -> Cue:
+    """Raises ValueError for a site that does not exist."""
+    return Cue(
+        int(message.sequence),
+        float(message.time_s),
+        Site(message.site),
+        float(message.strength),
+        int(message.duration_ms),
+    )
+
+
+def status_from(message: Any) -> Status:
+    """From a diagnostic_msgs/DiagnosticStatus, whose level rclpy holds as bytes."""
+    level = message.level[0] if isinstance(message.level, bytes) else int(message.level)
+    return Status(
+        message.name,
+        Level(level) if 0 <= level <= Level.STALE else Level.ERROR,
+        message.message,
+        {pair.key: pair.value for pair in message.values},
+    )
