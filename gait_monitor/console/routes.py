@@ -1,0 +1,123 @@
+"""The page's files, its commands, its live frames and the stored reports, over HTTP."""
+
+import asyncio
+import json
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from aiohttp import WSCloseCode, WSMsgType, web
+
+from gait_monitor.console.commands import carry_out
+from gait_monitor.console.guard import REPORT_POLICY, Guard, add_security_headers
+from gait_monitor.console.store import ENTRY_KEY, PERSON_KEY, Store
+from gait_monitor.console.visit import Visit
+from gait_monitor.errors import GaitMonitorError
+
+STATIC_DIR = Path(__file__).parent / "static"
+# Browsers refuse a module of the wrong type, and the system's table of types varies.
+STATIC_TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
+MAX_MESSAGE_BYTES = 4096
+MAX_PAGES = 16
+FRAME_INTERVAL_S = 0.05
+PING_INTERVAL_S = 20.0
+
+
+class Routes:
+    def __init__(self, visit: Visit, store: Store) -> None:
+        self._visit, self._store = visit, store
+        self._files = {p.name: p for p in STATIC_DIR.iterdir() if p.suffix in STATIC_TYPES}
+        self._pages: set[web.WebSocketResponse] = set()
+        self._frame: tuple[float, str] = (0.0, "")
+
+    def application(self, guard: Guard) -> web.Application:
+        app = web.Application(middlewares=[guard.middleware()], client_max_size=MAX_MESSAGE_BYTES)
+        app.on_response_prepare.append(add_security_headers)
+        app.on_shutdown.append(self._close_pages)
+        walk = f"/walks/{{person:{PERSON_KEY}}}/{{walk:{ENTRY_KEY}}}"
+        app.add_routes(
+            [
+                web.get("/", self._static),
+                web.get("/static/{name}", self._static),
+                web.get("/live", self._live),
+                web.post("/command", self._command),
+                web.get(walk + "/{name:report\\.html|strides\\.csv}", self._walk_file),
+            ]
+        )
+        return app
+
+    async def _static(self, request: web.Request) -> web.Response:
+        path = self._files.get(request.match_info.get("name", "index.html"))
+        if path is None:
+            raise web.HTTPNotFound
+        content_type = STATIC_TYPES[path.suffix]
+        return web.Response(body=path.read_bytes(), content_type=content_type, charset="utf-8")
+
+    async def _command(self, request: web.Request) -> web.Response:
+        # Another site's form cannot send this type.
+        if request.content_type != "application/json":
+            raise web.HTTPUnsupportedMediaType(text="Send application/json.")
+        try:
+            command = json.loads(await request.read())
+        except (ValueError, RecursionError):
+            raise web.HTTPBadRequest(text="The request is not valid JSON.") from None
+        try:
+            await carry_out(self._visit, command)
+        except GaitMonitorError as error:
+            raise web.HTTPBadRequest(text=str(error)) from None
+        return web.Response(status=204)
+
+    async def _walk_file(self, request: web.Request) -> web.FileResponse:
+        person, key, name = (request.match_info[part] for part in ("person", "walk", "name"))
+        try:
+            walk = await asyncio.to_thread(self._store.entry, person, "walks", key)
+        except GaitMonitorError as error:
+            raise web.HTTPNotFound(text=str(error)) from None
+        headers = {"Content-Security-Policy": REPORT_POLICY}
+        if name == walk.strides.name:
+            headers["Content-Disposition"] = f'attachment; filename="strides-{key}.csv"'
+        return web.FileResponse(walk.folder / name, headers=headers)
+
+    async def _live(self, request: web.Request) -> web.WebSocketResponse:
+        """A page asks for each frame, so a slow one gets fewer, and never a backlog of old ones."""
+        if len(self._pages) >= MAX_PAGES:
+            raise web.HTTPServiceUnavailable(text="Too many pages are open. Close one.")
+        page = web.WebSocketResponse(
+            max_msg_size=MAX_MESSAGE_BYTES, heartbeat=PING_INTERVAL_S, compress=False, timeout=0.5
+        )
+        self._pages.add(page)
+        shown: object = None
+        try:
+            await page.prepare(request)
+            with suppress(ConnectionError):
+                async for message in page:
+                    if message.type != WSMsgType.TEXT:
+                        break
+                    if shown is not (current := self._visit.fitting.view()):
+                        await page.send_str(_encode({"records": current}))
+                        shown = current
+                    await page.send_str(self._live_frame())
+                    await asyncio.sleep(FRAME_INTERVAL_S)
+        finally:
+            self._pages.discard(page)
+        return page
+
+    def _live_frame(self) -> str:
+        """Pages share a frame, so more of them cost little more."""
+        clock_s = asyncio.get_running_loop().time()
+        if clock_s - self._frame[0] >= FRAME_INTERVAL_S:
+            self._frame = (clock_s, _encode({"live": self._visit.view()}))
+        return self._frame[1]
+
+    async def _close_pages(self, app: web.Application) -> None:
+        closing = (page.close(code=WSCloseCode.GOING_AWAY, drain=False) for page in self._pages)
+        await asyncio.gather(*closing, return_exceptions=True)
+
+
+def _encode(frame: dict[str, Any]) -> str:
+    return json.dumps(frame, separators=(",", ":"))

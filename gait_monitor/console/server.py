@@ -1,0 +1,171 @@
+"""The console as a live run hosts it: an observer that serves the page on its own thread."""
+
+import asyncio
+import os
+import re
+import secrets
+import socket
+import tempfile
+import threading
+from collections.abc import Coroutine, Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+from aiohttp import web
+
+from gait_monitor.console.feed import Feed
+from gait_monitor.console.guard import EVERY_ADDRESS, LOCAL_HOSTS, Guard
+from gait_monitor.console.remote import Remote
+from gait_monitor.console.routes import FRAME_INTERVAL_S, Routes
+from gait_monitor.console.steps import Act
+from gait_monitor.console.store import Store, default_data_dir
+from gait_monitor.console.visit import Source, Visit
+from gait_monitor.errors import GaitMonitorError
+from gait_monitor.observers import Controls, Observer, PhaseSource
+from gait_monitor.results import Cue, Decisions, PhaseEstimates, Status, Stride
+from gait_monitor.samples import Samples
+
+USUAL_PORT = 8750
+TOKEN_VARIABLE = "GAIT_MONITOR_TOKEN"
+TOKEN_PATTERN = re.compile(r"[A-Za-z0-9_.~-]{12,200}")
+SHUTDOWN_TIMEOUT_S = 0.5
+
+
+class Console(Observer):
+    """Use it in a `with` block, and show the user `url`.
+
+    With no `port` it takes the usual one, or any free one. Off localhost it makes a token if it is
+    given none. `calibration` is passed to `train`. `act` tells a simulated walker which gait is
+    being recorded, and None when that is over.
+    """
+
+    def __init__(
+        self,
+        controls: Controls,
+        *,
+        source: Source = "board",
+        host: str = "127.0.0.1",
+        port: int | None = None,
+        token: str | None = None,
+        data_dir: Path | None = None,
+        calibration: Path | None = None,
+        act: Act | None = None,
+    ) -> None:
+        self._guard = Guard(host, _token_for(host, token or os.environ.get(TOKEN_VARIABLE)))
+        self._feed, self._remote = Feed(), Remote(controls)
+        self._cleanup = ExitStack()
+        self._listener = self._cleanup.enter_context(_listen(host, port))
+        if data_dir is None and source == "demo":
+            scratch = tempfile.TemporaryDirectory(prefix="gait_monitor_demo_")
+            data_dir = Path(self._cleanup.enter_context(scratch))
+        self._store = Store(data_dir or default_data_dir())
+        self._visit = Visit(
+            self._store, self._remote, self._feed, source, calibration, act or (lambda gait: None)
+        )
+        self.url = _url(host, self._listener.getsockname()[1], self._guard.token)
+
+    def __enter__(self) -> "Console":
+        loop = asyncio.new_event_loop()
+        thread = threading.Thread(target=loop.run_forever, name="console", daemon=True)
+
+        def call(work: Coroutine[Any, Any, Any]) -> Any:
+            return asyncio.run_coroutine_threadsafe(work, loop).result()
+
+        with self._cleanup as cleanup:
+            cleanup.callback(self._remote.close)
+            cleanup.callback(loop.close)
+            thread.start()
+            cleanup.callback(thread.join)
+            cleanup.callback(loop.call_soon_threadsafe, loop.stop)
+            runner = call(self._start())
+            cleanup.callback(lambda: call(self._stop(runner)))
+            self._cleanup = cleanup.pop_all()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._cleanup.close()
+
+    def on_samples(self, samples: Samples) -> None:
+        self._feed.on_samples(samples)
+        self._recorder.on_samples(samples)
+
+    def on_phases(self, source: PhaseSource, estimates: PhaseEstimates) -> None:
+        self._feed.on_phases(source, estimates)
+        self._recorder.on_phases(source, estimates)
+
+    def on_decisions(self, decisions: Decisions) -> None:
+        self._feed.on_decisions(decisions)
+        self._recorder.on_decisions(decisions)
+
+    def on_stride(self, stride: Stride) -> None:
+        self._feed.on_stride(stride)
+        self._recorder.on_stride(stride)
+
+    def on_cue(self, cue: Cue) -> None:
+        self._feed.on_cue(cue)
+        self._recorder.on_cue(cue)
+
+    def on_statuses(self, statuses: Sequence[Status]) -> None:
+        self._remote.on_statuses(statuses)
+        self._recorder.on_statuses(statuses)
+
+    @property
+    def _recorder(self) -> Observer:
+        return self._visit.steps.recorder or _NOT_RECORDING
+
+    async def _start(self) -> web.AppRunner:
+        app = Routes(self._visit, self._store).application(self._guard)
+        # No access log: the first address holds the token.
+        runner = web.AppRunner(app, access_log=None, shutdown_timeout=SHUTDOWN_TIMEOUT_S)
+        await self._visit.open()
+        self._visit.steps.start(self._take_in())
+        await runner.setup()
+        await web.SockSite(runner, self._listener).start()
+        return runner
+
+    async def _stop(self, runner: web.AppRunner) -> None:
+        await runner.cleanup()
+        await self._visit.steps.close()
+
+    async def _take_in(self) -> None:
+        while True:
+            self._feed.advance()
+            await asyncio.sleep(FRAME_INTERVAL_S)
+
+
+_NOT_RECORDING = Observer()
+
+
+def _token_for(host: str, given: str | None) -> str | None:
+    if not given:
+        return None if host in LOCAL_HOSTS else secrets.token_urlsafe(16)
+    if not TOKEN_PATTERN.fullmatch(given):
+        raise GaitMonitorError(
+            f"{TOKEN_VARIABLE}: the console's token must be 12 to 200 letters, digits or -_.~"
+        )
+    return given
+
+
+def _listen(host: str, port: int | None) -> socket.socket:
+    if not host:
+        raise GaitMonitorError("the console's address is empty; give one such as 127.0.0.1")
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    if port is None:
+        with suppress(OSError):
+            return socket.create_server((host, USUAL_PORT), family=family)
+    if not 0 <= (port or 0) <= 65535:
+        raise GaitMonitorError(f"the console's port must be from 0 to 65535, not {port}")
+    try:
+        return socket.create_server((host, port or 0), family=family)
+    except OSError as error:
+        raise GaitMonitorError(
+            f"{host}:{port or USUAL_PORT}: the console cannot listen there: "
+            f"{str(error.strerror).partition(' (while')[0]}; choose another port or address"
+        ) from error
+
+
+def _url(host: str, port: int, token: str | None) -> str:
+    name = socket.gethostname() if host in EVERY_ADDRESS else host
+    address = f"[{name}]" if ":" in name else name
+    return f"http://{address}:{port}/" + (f"?token={token}" if token else "")
