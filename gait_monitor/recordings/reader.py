@@ -1,0 +1,59 @@
+"""Opens any recording: a bag, a CSV file, a .mat trial or an insole file."""
+
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+
+from gait_monitor.errors import GaitMonitorError
+from gait_monitor.progress import Progress, no_progress
+from gait_monitor.recordings.column_map import ColumnMap, load_column_map
+from gait_monitor.recordings.csv_reader import expected_names, stream_csv
+from gait_monitor.recordings.delimited import DelimitedFile
+from gait_monitor.recordings.insoles import has_insole_layout, stream_insole_samples
+from gait_monitor.recordings.mat_trials import read_mat_trial
+from gait_monitor.recordings.plausibility import PlausibilityCheck
+from gait_monitor.samples import Samples, join_samples
+
+MAX_SAMPLES_IN_MEMORY = 9_000_000  # 25 hours at 100 Hz
+
+logger = logging.getLogger(__name__)
+
+
+def read_recording(path: Path, columns: Path | None = None) -> Samples:
+    """A whole recording. `columns` is a map of another CSV layout."""
+    blocks, count = [], 0
+    for block in stream_recording(path, columns):
+        blocks.append(block)
+        count += len(block)
+        if count > MAX_SAMPLES_IN_MEMORY:
+            raise GaitMonitorError(
+                f"{path}: longer than this command's limit of {MAX_SAMPLES_IN_MEMORY} samples"
+            )
+    return join_samples(blocks)
+
+
+def stream_recording(
+    path: Path, columns: Path | None = None, progress: Progress = no_progress
+) -> Iterator[Samples]:
+    """A recording in blocks of some thousands of samples. One with no samples is an error."""
+    check = PlausibilityCheck(path)
+    is_empty = True
+    for block, share in _blocks(path, columns):
+        if len(block):
+            is_empty = False
+            check.look_at(block)
+            yield block
+            progress(f"Reading {path.name}", share)
+    if is_empty:
+        raise GaitMonitorError(f"{path}: holds no samples")
+
+
+def _blocks(path: Path, columns: Path | None) -> Iterator[tuple[Samples, float]]:
+    column_map = load_column_map(columns) if columns else ColumnMap()
+    if path.suffix.lower() == ".mat":
+        yield read_mat_trial(path), 1.0
+        return
+    file = DelimitedFile(path, expected_names(column_map))
+    is_insole = has_insole_layout(file) and not columns
+    for block in stream_insole_samples(file) if is_insole else stream_csv(file, column_map):
+        yield block, file.share
