@@ -1,0 +1,59 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+PACKAGING := pyproject.toml setup.py CMakeLists.txt $(wildcard msg/*.msg)
+# The firmware's tools and simulator, and the browser that tests the console.
+DEBIAN_PACKAGES := arduino-builder arduino-core-avr avr-libc chromium gcc-avr libelf-dev \
+	libsimavr-dev simavr
+BENCHMARKS := $(basename $(notdir $(shell grep -l '^def main' benchmarks/*.py)))
+
+export ROS_AUTOMATIC_DISCOVERY_RANGE ?= LOCALHOST
+
+.PHONY: demo test bench lint config system-packages
+
+demo: $(VENV)/.installed
+	$(BIN)/gait-monitor demo
+
+test:
+	$(MAKE) --no-print-directory -j2 $(VENV)/.installed-test system-packages
+	$(BIN)/pytest
+
+lint: $(VENV)/.installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+bench: $(VENV)/.installed-bench system-packages
+	set -e; for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name; done
+
+# Writes the nodes' files in config/ from the defaults in the code.
+config: $(VENV)/.installed
+	$(BIN)/python -m gait_monitor.live.config_files config
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: $(PACKAGING) | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.installed-%: $(PACKAGING) | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $@ $(VENV)/.installed
+
+# One at a time, so that a package that this system lacks costs only its own tests.
+system-packages:
+	@command -v apt-get >/dev/null || { echo "Please install: $(DEBIAN_PACKAGES)"; exit 0; }; \
+	missing=$$(for name in $(DEBIAN_PACKAGES); do \
+		dpkg-query -W -f '$${Status}' $$name 2>/dev/null | grep -q 'ok installed' || echo $$name; \
+	done); \
+	[ -n "$$missing" ] || exit 0; \
+	echo Installing $$missing; \
+	apt="$$([ "$$(id -u)" = 0 ] || echo sudo) env DEBIAN_FRONTEND=noninteractive apt-get -qq"; \
+	$$apt update || { echo "apt-get failed; tests that need these will skip"; exit 0; }; \
+	for name in $$missing; do \
+		$$apt install --no-install-recommends $$name >/dev/null || echo "Could not install $$name"; \
+	done
+
+include firmware/firmware.mk
