@@ -1,0 +1,91 @@
+"""Matplotlib figures as inline SVG, in the page's style."""
+
+import hashlib
+import io
+import re
+import warnings
+from collections.abc import Callable
+
+import matplotlib.style
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MultipleLocator
+
+from gait_monitor.reports import style
+from gait_monitor.reports.page import Html, clock, element
+
+WIDTH_IN = 8.6
+MAX_TIME_TICKS = 9
+TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)
+
+_STYLE = {
+    "axes.edgecolor": style.MUTED,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.labelcolor": style.INK,
+    # Each series differs in its dashes too, for grey print and colour-blind readers.
+    "axes.prop_cycle": cycler(
+        color=[style.BLUE, style.VERMILION, style.GREEN, style.PURPLE, style.ORANGE, style.INK],
+        linestyle=["-", "--", "-.", ":", (0, (6, 2, 1, 2, 1, 2)), (0, (9, 3))],
+    ),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 9.5,
+    "axes.titleweight": "bold",
+    "font.size": 9,
+    "grid.color": style.RULE,
+    "grid.linewidth": 0.5,
+    "hatch.linewidth": 0.6,
+    "legend.frameon": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "gait_monitor",
+    "text.color": style.INK,
+    "text.parse_math": False,  # a name with dollar signs is not a formula
+    "axes.formatter.use_mathtext": False,
+    "xtick.color": style.MUTED,
+    "ytick.color": style.MUTED,
+}
+
+
+def figure(
+    draw: Callable[[Figure], object], caption: str, *, description: str = "", height_in: float = 3.0
+) -> Html:
+    """What `draw` puts on a page-wide figure. `description` is for those who cannot see it."""
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        # The browser draws the text, and has the glyphs that Matplotlib's font lacks.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        canvas = Figure(figsize=(WIDTH_IN, height_in), layout="constrained")
+        draw(canvas)
+        output = io.StringIO()
+        no_metadata = dict.fromkeys(["Creator", "Date", "Format", "Type"])
+        canvas.savefig(output, format="svg", metadata=no_metadata)
+    picture = element(
+        "div", _inline(output.getvalue(), caption), role="img", aria_label=description or caption
+    )
+    return element("figure", picture, element("figcaption", caption))
+
+
+def time_axis(axes: Axes, duration_s: float) -> None:
+    """Make x run from zero to `duration_s`, in minutes and seconds."""
+    duration_s = max(duration_s, 1.0)
+    least_step_s = duration_s / MAX_TIME_TICKS
+    whole_hours_s = 3600 * (least_step_s // 3600 + 1)
+    step_s = next((step for step in TICK_STEPS_S if step >= least_step_s), whole_hours_s)
+    axes.set_xlim(0, duration_s)
+    axes.xaxis.set_major_locator(MultipleLocator(step_s))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: clock(seconds)))
+
+
+def _inline(svg: str, caption: str) -> Html:
+    """Matplotlib gives every figure the same ids, and a style rule that would reach the page."""
+    svg = re.sub(r"<style\b.*?</style>", "", svg[svg.index("<svg") :], count=1, flags=re.DOTALL)
+    digest = hashlib.sha256((svg + caption).encode("utf-8", "replace")).hexdigest()
+    prefix = f"f{digest[:6]}"
+
+    def own_ids(tag: re.Match[str]) -> str:
+        text = re.sub(r'^<g id="[^"]*"', "<g", tag[0])
+        return re.sub(r'( id="|href="#|url\(#)', rf"\1{prefix}", text)
+
+    return Html(re.sub(r"<[^>]+>", own_ids, svg))

@@ -1,0 +1,152 @@
+"""The parts of a self-contained, printable HTML page. Any plain string is shown as text."""
+
+import html
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from gait_monitor import __version__
+from gait_monitor.reports.style import STYLE
+from gait_monitor.storage import atomic_text_file
+
+NOT_MEASURED = "\N{EN DASH}"
+DISCLAIMER = "A research result, not a diagnosis. gait_monitor is not a medical device."
+# Even if markup did slip in, it could neither run nor fetch anything.
+CONTENT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+
+
+@dataclass(frozen=True)
+class Html:
+    """Markup that is already safe."""
+
+    markup: str
+
+
+Content = Html | str
+
+
+def element(tag: str, *children: Content, **attributes: str) -> Html:
+    """`class_` and `aria_label` stand for `class` and `aria-label`; empty ones are left out."""
+    named = "".join(
+        f' {name.rstrip("_").replace("_", "-")}="{_markup(value)}"'
+        for name, value in attributes.items()
+        if value
+    )
+    return Html(f"<{tag}{named}>{join(*children).markup}</{tag}>")
+
+
+def join(*children: Content) -> Html:
+    return Html("".join(map(_markup, children)))
+
+
+def section(heading: str, *children: Content) -> Html:
+    return element("section", element("h2", heading), *children)
+
+
+def paragraph(*children: Content) -> Html:
+    return element("p", *children)
+
+
+def note(*children: Content) -> Html:
+    """Small print, such as how a figure was worked out."""
+    return element("p", *children, class_="note")
+
+
+def warning(*children: Content) -> Html:
+    return element("p", element("strong", "Take care: "), *children, class_="warning")
+
+
+def bullets(items: Iterable[Content]) -> Html:
+    return element("ul", *(element("li", item) for item in items))
+
+
+def key_figures(*figures: tuple[str, str, str]) -> Html:
+    """A row of tiles, each (label, value, detail)."""
+    tiles = (
+        element("div", element("dt", label), element("dd", value), element("dd", detail))
+        for label, value, detail in figures
+    )
+    return element("dl", *tiles, class_="key-figures")
+
+
+def table(
+    header: Sequence[Content],
+    rows: Iterable[Sequence[Content]],
+    *,
+    caption: str = "",
+    text_columns: int = 1,
+) -> Html:
+    """The first cell of a row names it. Columns after `text_columns` are set as numbers."""
+
+    def cell(tag: str, column: int, content: Content, scope: str) -> Html:
+        return element(tag, content, scope=scope, class_="" if column < text_columns else "number")
+
+    def row(cells: Sequence[Content]) -> Html:
+        rest = (cell("td", column, content, "") for column, content in enumerate(cells[1:], 1))
+        return element("tr", cell("th", 0, cells[0], "row"), *rest)
+
+    head = element("tr", *(cell("th", column, name, "col") for column, name in enumerate(header)))
+    whole = element(
+        "table",
+        element("caption", caption) if caption else "",
+        element("thead", head),
+        element("tbody", *map(row, rows)),
+    )
+    return element("div", whole, class_="table")
+
+
+def number(value: float | None, digits: int = 2, unit: str = "") -> str:
+    if value is None or not math.isfinite(value):
+        return NOT_MEASURED
+    text = f"{round(value, digits) + 0.0:.{digits}f}".replace("-", "\N{MINUS SIGN}")
+    return f"{text}\N{NO-BREAK SPACE}{unit}" if unit else text
+
+
+def percent(share: float | None, digits: int = 0) -> str:
+    """Rounding never turns a few into none, or most into all."""
+    if share is None:
+        return NOT_MEASURED
+    step = 10.0**-digits
+    if 0 < 100 * share <= step / 2:
+        return "<" + number(step, digits, "%")
+    if 100 - step / 2 <= 100 * share < 100:
+        return ">" + number(100 - step, digits, "%")
+    return number(100 * share, digits, "%")
+
+
+def clock(seconds: float) -> str:
+    """2:05, or 1:02:05."""
+    minutes, second = divmod(round(seconds), 60)
+    hours, minute = divmod(minutes, 60)
+    return f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"
+
+
+def write_page(
+    path: Path, title: str, *body: Content, facts: Sequence[tuple[str, str]] = ()
+) -> None:
+    """Write the whole page or nothing. `facts` are (name, value) pairs under the title."""
+    pairs = (element("div", element("dt", name), element("dd", value)) for name, value in facts)
+    head = element(
+        "head",
+        Html('<meta charset="utf-8">'),
+        Html(f'<meta http-equiv="Content-Security-Policy" content="{CONTENT_POLICY}">'),
+        Html('<meta name="viewport" content="width=device-width, initial-scale=1">'),
+        element("title", title),
+        element("style", Html(STYLE)),
+    )
+    page = element(
+        "body",
+        element("header", element("h1", title), element("dl", *pairs, class_="facts")),
+        element("main", *body),
+        element("footer", f"{DISCLAIMER} Written by version {__version__}."),
+    )
+    with atomic_text_file(path) as stream:
+        stream.write(f"<!DOCTYPE html>\n{element('html', head, page, lang='en').markup}\n")
+
+
+def _markup(content: Content) -> str:
+    if isinstance(content, Html):
+        return content.markup
+    # A file name that is not UTF-8 arrives with surrogates, which cannot be written.
+    return html.escape(content.encode("utf-8", "replace").decode())
