@@ -29,6 +29,22 @@ def forward_step(belief: Floats, transition: Floats, likelihoods: Floats) -> Flo
     return updated
 
 
+def cyclic_transitions(mean_ticks: Floats, most_ticks: int) -> Floats:
+    """The transition matrices over 0 to `most_ticks` ticks of states that follow in a ring.
+
+    A state lasts `mean_ticks` on average. One that lasts no time is never entered.
+    """
+    ring = np.flatnonzero(mean_ticks > 0)
+    leaving = 1 / np.maximum(mean_ticks[ring], 1)
+    tick = np.eye(len(mean_ticks))
+    tick[ring, ring] -= leaving
+    tick[ring, np.roll(ring, -1)] += leaving
+    powers = np.eye(len(tick))[None]
+    while len(powers) <= most_ticks:
+        powers = np.concatenate([powers, powers @ (powers[-1] @ tick)])
+    return powers[: most_ticks + 1]
+
+
 @dataclass(frozen=True, slots=True)
 class Posteriors:
     """What the whole of the observations says about the states."""

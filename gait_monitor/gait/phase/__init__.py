@@ -1,0 +1,1 @@
+"""The six gait phases: labels for training, and the two live estimators."""

@@ -1,0 +1,93 @@
+"""Steps from a gyroscope on the foot or shank, however it is mounted.
+
+Seen from the side, the foot turns toes-down as the heel rises, and fastest as the toe leaves
+the ground. It turns toes-up all through the swing, and stops doing so when it lands.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gait_monitor.arrays import Floats, Ints
+from gait_monitor.channels import GYRO_COLUMNS
+from gait_monitor.gait.phase.steps import GRID_STEP_S, Step, joined, on_grid, runs_of, whole_swings
+from gait_monitor.gait.phase.window import Window
+
+# Shares of the walk's usual peak rate.
+_MOVING_SHARE, _SWINGING_SHARE = 0.3, 0.08
+# Shares of the push-off's own peak.
+_TOE_OFF_SHARE, _HEEL_RISE_SHARE = 0.75, 0.06
+# Shares of the usual swing's angle.
+_BLIP_SHARE, _STEP_SHARE = 0.08, 0.25
+_LEAST_SWING_RAD = 0.08
+_LONGEST_SCUFF_S = 0.2
+_PUSH_OFF_S = 0.15
+_LONGEST_FOOT_FLAT_S = 0.6
+
+
+def main_axis(windows: Sequence[Window], imu: str) -> Floats:
+    """The axis that the sensor turns about most, with either sign."""
+    gyro = np.vstack([window.readings[:, GYRO_COLUMNS[imu]] for window in windows])
+    # Weighing by speed, not its square, keeps the ringing of impacts from tilting the axis.
+    tempered = gyro / np.sqrt(np.linalg.norm(gyro, axis=1, keepdims=True) + 1e-9)
+    axis: Floats = np.linalg.eigh(tempered.T @ tempered)[1][:, -1]
+    return axis
+
+
+def pitch_axis(windows: Sequence[Window], imu: str) -> Floats:
+    """The main axis, signed so that the first turn after a quiet foot, heel rise, is positive."""
+    axis, votes = main_axis(windows, imu), 0.0
+    for window in windows:
+        _, rate = on_grid(window, window.readings[:, GYRO_COLUMNS[imu]] @ axis)
+        peak = usual_peak(rate)
+        moving = np.flatnonzero(np.abs(rate) > _MOVING_SHARE * peak)
+        quiet_s = np.minimum(np.diff(moving) * GRID_STEP_S, _LONGEST_FOOT_FLAT_S)
+        votes += peak * float(np.sign(rate[moving[1:]]) @ quiet_s**2)
+    return axis if votes >= 0 else -axis
+
+
+def usual_peak(rate: Floats) -> float:
+    """The median rate when each moment counts by its square, so that standing does not count."""
+    speeds = np.abs(rate)
+    # The cap keeps a few wild readings from outweighing the walk.
+    return _weighted_median(speeds, np.minimum(speeds, np.percentile(speeds, 99)) ** 2)
+
+
+def steps_from_gyro(window: Window, imu: str, axis: Floats) -> list[Step]:
+    time_s, rate = on_grid(window, window.readings[:, GYRO_COLUMNS[imu]] @ axis)
+    steps = []
+    stance_start = 0
+    for start, stop in _swings(rate):
+        push_start = max(start - round(_PUSH_OFF_S / GRID_STEP_S), stance_start)
+        peak = push_start + int(rate[push_start:start].argmax())
+        toe_off = peak + np.flatnonzero(rate[peak:start] >= _TOE_OFF_SHARE * rate[peak]).max(
+            initial=0
+        )
+        flat = np.flatnonzero(rate[stance_start:peak] < _HEEL_RISE_SHARE * rate[peak])
+        heel_rise_s = time_s[stance_start + flat[-1]] if len(flat) and imu == "foot" else np.nan
+        steps.append(Step(heel_rise_s, time_s[toe_off + 1], time_s[stop]))
+        stance_start = stop
+    return steps
+
+
+def _swings(rate: Floats) -> Ints:
+    runs = runs_of(rate < -_SWINGING_SHARE * usual_peak(rate))
+    if not len(runs):
+        return runs
+    turned_rad = np.append(0, -np.cumsum(rate) * GRID_STEP_S)
+
+    def angles_rad(runs: Ints) -> Floats:
+        angles: Floats = turned_rad[runs[:, 1]] - turned_rad[runs[:, 0]]
+        return angles
+
+    # The cap keeps a sensor that froze in mid-swing from setting the scale.
+    usual_rad = _weighted_median(angles_rad(runs), np.minimum(angles_rad(runs), np.pi))
+    runs = joined(runs[angles_rad(runs) > _BLIP_SHARE * usual_rad], _LONGEST_SCUFF_S)
+    runs = runs[angles_rad(runs) > max(_STEP_SHARE * usual_rad, _LEAST_SWING_RAD)]
+    return whole_swings(runs, len(rate))
+
+
+def _weighted_median(values: Floats, weights: Floats) -> float:
+    order = values.argsort()
+    totals = weights[order].cumsum()
+    return float(values[order[totals.searchsorted(totals[-1] / 2)]])

@@ -1,0 +1,109 @@
+"""What the phase models see of a sensor: its signal now and at fixed times before.
+
+The times are in seconds and interpolated, so the inputs mean the same at any sample rate.
+All inputs are zero for a walker who stands still.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gait_monitor.arrays import Bools, Floats, Ints
+from gait_monitor.channels import COLUMN, FSRS, GYRO_COLUMNS
+from gait_monitor.gait.phase.window import LOOK_BACK_S, Window
+from gait_monitor.models.checked_arrays import checked_array, require_positive
+
+LEG_IMUS = ("foot", "shank")
+
+_GYRO_LAGS_S = np.array([0, 0.05, 0.1, 0.2, 0.35])
+# Rates are compressed above this share of the usual peak, so that shape counts more than size.
+_LINEAR_SHARE = 0.3
+_FAR_OFF_PEAKS = 6.0
+
+_FORCE_LAGS_S = np.arange(0, LOOK_BACK_S, 0.1)
+_FORCE_INPUT_LAGS = [0, 1, 3]
+_LEAST_SPAN_SHARE = 0.5
+_FAR_OFF_SPANS = 6.0
+_UNCHANGED = 1e-9
+
+
+@dataclass(frozen=True, slots=True)
+class GyroInputs:
+    """The rate about the leg's side-to-side axis, which is negative in swing."""
+
+    imu: str
+    axis: Floats
+    peak_rad_s: float
+
+    size = len(_GYRO_LAGS_S)
+
+    def read(self, window: Window, rows: slice | Ints) -> tuple[Floats, Bools]:
+        """The inputs at `rows`, and whether each row is fit to use."""
+        columns = GYRO_COLUMNS[self.imu]
+        rates = _looking_back(window, window.readings[:, columns] @ self.axis, rows, _GYRO_LAGS_S)
+        rates /= self.peak_rad_s
+        change = np.abs(rates - rates[:, :1]).max(axis=1)
+        usable = window.measured[rows, columns].all(axis=1) & (change > _UNCHANGED)
+        usable &= np.abs(rates).max(axis=1) < _FAR_OFF_PEAKS
+        return np.arcsinh(rates / _LINEAR_SHARE), usable
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"imu": self.imu, "axis": self.axis.tolist(), "peak_rad_s": self.peak_rad_s}
+
+
+@dataclass(frozen=True, slots=True)
+class ForceInputs:
+    """How far each FSR is below its recent greatest load, which drift does not change."""
+
+    fsrs: tuple[str, ...]
+    spans: Floats  # between unloaded and loaded in training
+
+    @property
+    def size(self) -> int:
+        return len(self.fsrs) * len(_FORCE_INPUT_LAGS)
+
+    def read(self, window: Window, rows: slice | Ints) -> tuple[Floats, Bools]:
+        """The inputs at `rows`, and whether each row is fit to use."""
+        inputs, usable = [], []
+        for fsr, trained_span in zip(self.fsrs, self.spans, strict=True):
+            force = window.readings[:, COLUMN[fsr]].clip(-1e30, 1e30) / trained_span
+            forces = _looking_back(window, force, rows, _FORCE_LAGS_S)
+            greatest = forces.max(axis=1, keepdims=True)
+            span = greatest - forces.min(axis=1, keepdims=True)
+            relief = greatest - forces[:, _FORCE_INPUT_LAGS]
+            inputs.append(2 * relief / np.maximum(span, _LEAST_SPAN_SHARE))
+            in_range = (span[:, 0] > _UNCHANGED) & (span[:, 0] < _FAR_OFF_SPANS)
+            usable.append(in_range & window.measured[rows, COLUMN[fsr]])
+        return np.hstack(inputs), np.all(usable, axis=0)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"fsrs": list(self.fsrs), "spans": self.spans.tolist()}
+
+
+Inputs = GyroInputs | ForceInputs
+
+
+def inputs_from_dict(stored: Mapping[str, Any]) -> Inputs:
+    if "imu" in stored:
+        if stored["imu"] not in LEG_IMUS:
+            raise ValueError(f"phases cannot come from the IMU {stored['imu']!r}")
+        peak_rad_s = checked_array("peak_rad_s", stored["peak_rad_s"], ())
+        require_positive("peak_rad_s", peak_rad_s)
+        axis = checked_array("axis", stored["axis"], (3,))
+        return GyroInputs(stored["imu"], axis, float(peak_rad_s))
+    fsrs = tuple(stored["fsrs"])
+    if not set(fsrs) <= set(FSRS):
+        raise ValueError(f"phases cannot come from the FSRs {fsrs}")
+    spans = checked_array("spans", stored["spans"], (len(fsrs),))
+    require_positive("spans", spans)
+    return ForceInputs(fsrs, spans)
+
+
+def _looking_back(window: Window, signal: Floats, rows: slice | Ints, lags_s: Floats) -> Floats:
+    values: Floats = np.interp(window.time_s[rows, None] - lags_s, window.time_s, signal)
+    values[:, 0] = signal[rows]  # interpolation could pick a later sample with the same stamp
+    return values

@@ -1,0 +1,65 @@
+"""The recent readings that the phase inputs look back on."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from gait_monitor.arrays import Bools, Floats
+from gait_monitor.channels import CHANNELS
+from gait_monitor.samples import MAX_GAP_S, Samples
+from gait_monitor.sensor_health import plausible
+
+LOOK_BACK_S = 2.5
+_ALL_COLUMNS = np.arange(len(CHANNELS))
+
+
+@dataclass(frozen=True, slots=True)
+class Window:
+    """Samples with no break in time, in which the last good reading stands in for a bad one."""
+
+    time_s: Floats
+    readings: Floats
+    measured: Bools  # false where a reading stands in
+
+    def extended(self, samples: Samples) -> "Window":
+        """The last LOOK_BACK_S of this window, followed by `samples`."""
+        first = 0
+        if len(self.time_s):
+            first = max(int(self.time_s.searchsorted(self.time_s[-1] - LOOK_BACK_S)) - 1, 0)
+        measured = plausible(samples.readings)
+        readings = np.concatenate([self.readings[first:], samples.readings])
+        if not measured.all():
+            _hold_last_good(readings, measured)
+        return Window(
+            np.concatenate([self.time_s[first:], samples.time_s]),
+            readings,
+            np.concatenate([self.measured[first:], measured]),
+        )
+
+
+EMPTY_WINDOW = Window(np.empty(0), np.empty((0, len(CHANNELS))), np.empty((0, len(CHANNELS)), bool))
+
+
+def _hold_last_good(readings: Floats, measured: Bools) -> None:
+    """Mends the last rows of `readings`, which are those that `measured` describes."""
+    count = len(measured)
+    if len(readings) == count:
+        readings[0, ~measured[0]] = 0
+    rows = np.arange(len(readings) - count, len(readings))[:, None]
+    last_good = np.maximum.accumulate(np.where(measured, rows, max(len(readings) - count - 1, 0)))
+    readings[-count:] = readings[last_good, _ALL_COLUMNS]
+
+
+def continues(step_s: float) -> bool:
+    """Whether a sample this long after the last one belongs to the same walk."""
+    return 0 <= step_s <= MAX_GAP_S
+
+
+def unbroken_parts(samples: Samples) -> list[Samples]:
+    """`samples`, cut wherever time runs back or jumps."""
+    times_s = samples.time_s.tolist()
+    cuts = [row for row, (a, b) in enumerate(pairwise(times_s), 1) if not continues(b - a)]
+    if not cuts:
+        return [samples] if times_s else []
+    return [samples[start:stop] for start, stop in pairwise([0, *cuts, len(times_s)])]
