@@ -24,7 +24,8 @@ async def run_command(words: Sequence[str], progress: Progress = no_progress) ->
         stdout=asyncio.subprocess.PIPE,
         stderr=asyncio.subprocess.PIPE,
     )
-    assert child.stdout and child.stderr
+    assert child.stdout
+    assert child.stderr
     try:
         with suppress(OSError):
             os.setpriority(os.PRIO_PROCESS, child.pid, LOWEST_PRIORITY)
