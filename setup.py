@@ -17,15 +17,15 @@ SOURCE = Path(__file__).resolve().parent
 REQUIREMENTS = [
     "aiohttp>=3.9",
     "cobs>=1.2",
+    "lz4>=4",
     "matplotlib>=3.6",
-    "mcap>=1.2",
     "numpy>=1.26",
     "pyserial>=3.5",
     "PyWavelets>=1.4",
     "PyYAML>=6",
     "rich>=13",
-    "rosbags>=0.10",
     "scipy>=1.11",
+    "zstandard>=0.19",
 ]
 
 # Community builds of ROS 2 Kilted. The messages are compiled against exactly these.

@@ -50,7 +50,7 @@ def setting(
 def describe(cls: type[Any]) -> list[Setting]:
     """The settings of a class, in order."""
     fields: Any = dataclasses.fields(cls)
-    return [Setting(field.name, field.default, **field.metadata) for field in fields]
+    return [Setting(field.name, _default(field), **field.metadata) for field in fields]
 
 
 def from_mapping(cls: type[Settings], mapping: Mapping[str, Any], source: object) -> Settings:
@@ -71,6 +71,11 @@ def load_settings(cls: type[Settings], section: str, paths: Iterable[Path]) -> S
                 shared = {k: v for k, v in parameters.items() if plain_name(k) in names}
                 values |= _checked(cls, shared, path)
     return cls(**values)
+
+
+def _default(field: Any) -> Any:
+    """`rate_hz: float = setting(100, ...)` is a float setting."""
+    return float(field.default) if field.type in (float, "float") else field.default
 
 
 def _sections(path: Path, document: Any, wanted: str) -> Iterator[tuple[str, dict[str, Any]]]:

@@ -34,6 +34,7 @@ NOT_TEXT = {
     b"PK\x03\x04": "a workbook or a zip archive; save the sheet as CSV, or unpack it",
     b"\xd0\xcf\x11\xe0": "an Excel or Word document; save it as CSV or plain text",
     b"{\\rtf": "rich text; save it as plain text",
+    b"#ROSBAG": "a ROS 1 bag; only ROS 2 bags are read",
     b"%PDF": "a PDF document, not plain text",
 }
 END_OF_FILE_MARKS = "\x1a\0"  # from DOS, and from a file system after a power cut

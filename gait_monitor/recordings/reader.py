@@ -6,6 +6,8 @@ from pathlib import Path
 
 from gait_monitor.errors import GaitMonitorError
 from gait_monitor.progress import Progress, no_progress
+from gait_monitor.recordings.bag_samples import SAMPLE_BAG_TYPES, stream_bag_samples
+from gait_monitor.recordings.bag_walker import open_walker
 from gait_monitor.recordings.column_map import ColumnMap, load_column_map
 from gait_monitor.recordings.csv_reader import expected_names, stream_csv
 from gait_monitor.recordings.delimited import DelimitedFile
@@ -17,6 +19,10 @@ from gait_monitor.samples import Samples, join_samples
 MAX_SAMPLES_IN_MEMORY = 9_000_000  # 25 hours at 100 Hz
 
 logger = logging.getLogger(__name__)
+
+
+class EmptyRecordingError(GaitMonitorError):
+    """The file is a recording, but one with no samples."""
 
 
 def read_recording(path: Path, columns: Path | None = None) -> Samples:
@@ -45,15 +51,21 @@ def stream_recording(
             yield block
             progress(f"Reading {path.name}", share)
     if is_empty:
-        raise GaitMonitorError(f"{path}: holds no samples")
+        raise EmptyRecordingError(f"{path}: holds no samples")
 
 
 def _blocks(path: Path, columns: Path | None) -> Iterator[tuple[Samples, float]]:
     column_map = load_column_map(columns) if columns else ColumnMap()
-    if path.suffix.lower() == ".mat":
+    walker = open_walker(path, SAMPLE_BAG_TYPES)
+    is_trial = path.suffix.lower() == ".mat"
+    if columns and (walker or is_trial):
+        logger.warning("%s: --columns is for CSV files, and is not used on this one", path)
+    if walker:
+        yield from ((block, walker.bag.share) for block in stream_bag_samples(walker))
+    elif is_trial:
         yield read_mat_trial(path), 1.0
-        return
-    file = DelimitedFile(path, expected_names(column_map))
-    is_insole = has_insole_layout(file) and not columns
-    for block in stream_insole_samples(file) if is_insole else stream_csv(file, column_map):
-        yield block, file.share
+    else:
+        file = DelimitedFile(path, expected_names(column_map))
+        is_insole = has_insole_layout(file) and not columns
+        blocks = stream_insole_samples(file) if is_insole else stream_csv(file, column_map)
+        yield from ((block, file.share) for block in blocks)

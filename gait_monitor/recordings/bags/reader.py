@@ -1,0 +1,125 @@
+"""A bag's messages, whichever way it is stored, split or compressed."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import zstandard
+
+from gait_monitor.errors import GaitMonitorError
+from gait_monitor.recordings.bags.mcap_format import MAGIC
+from gait_monitor.recordings.bags.mcap_reader import McapReader
+from gait_monitor.recordings.bags.metadata import METADATA_NAME, Listing, read_listing
+from gait_monitor.recordings.bags.scan import ZSTD_MAGIC, Message, Scan, zstd_stream
+from gait_monitor.recordings.bags.sqlite_reader import SQLITE_MAGIC, read_sqlite
+from gait_monitor.text_files import check_expansion, open_binary
+
+STORAGE_NAME = re.compile(r"(?P<bag>.*?)(_(?P<part>\d+))?\.(mcap|db3)(\.zstd)?", re.IGNORECASE)
+MAX_TOPICS_SHOWN = 8
+
+
+def is_bag(path: Path) -> bool:
+    """Whether `path` is meant as a bag: any folder, or a file by its name or first bytes."""
+    with suppress(OSError, GaitMonitorError):
+        if path.is_dir():
+            return True
+        start = _start(path)
+        is_named_so = path.name == METADATA_NAME or STORAGE_NAME.fullmatch(path.name)
+        return bool(is_named_so) or start.startswith((MAGIC, SQLITE_MAGIC))
+    return False
+
+
+class BagReader:
+    """One pass over the messages of `wanted_types`. Afterwards `scan` says what else was met."""
+
+    def __init__(self, path: Path, wanted_types: Collection[str]) -> None:
+        self.path = path.parent if path.name == METADATA_NAME else path
+        self.scan = Scan(wanted_types)
+        self.share = 0.0
+        self._listing = Listing()
+
+    def __iter__(self) -> Iterator[list[Message]]:
+        try:
+            files = self._storage_files() if self.path.is_dir() else [self.path]
+            for number, file in enumerate(files):
+                for messages in self._read_file(file):
+                    self.share = (number + self.scan.file_share) / len(files)
+                    yield messages
+        except OSError as error:
+            raise GaitMonitorError(f"{self.path}: cannot be read: {error.strerror}") from error
+        if (count := self.scan.counts.total()) < self._listing.message_count:
+            self.scan.note(f"{count} of its {self._listing.message_count} messages are there")
+
+    def contents(self) -> str:
+        """The topics that were met, in words."""
+        counts = self.scan.counts
+        topics = sorted(self.scan.topics.values(), key=lambda topic: -counts[topic.name])
+        shown = [f"{counts[t.name]} on {t.name} ({t.type_name})" for t in topics[:MAX_TOPICS_SHOWN]]
+        if len(topics) > len(shown):
+            shown.append(f"{len(topics) - len(shown)} more topics")
+        text = f"{counts.total()} messages: {', '.join(shown)}" if topics else "no messages"
+        return "".join(filter(str.isprintable, text))[:1000]
+
+    def _storage_files(self) -> list[Path]:
+        self._listing = read_listing(self.path)
+        found = _by_bag(path.name for path in self.path.iterdir() if path.is_file())
+        listed = _by_bag(self._listing.file_names)
+        bags = [bag for bag in listed if bag in found] or list(found)
+        if not bags:
+            raise GaitMonitorError(f"{self.path}: is a folder with no .mcap or .db3 file in it")
+        if len(bags) > 1 and bags[0] not in listed:
+            raise GaitMonitorError(
+                f"{self.path}: holds files of several bags ({', '.join(bags[:5])}); name one file"
+            )
+        if not listed:
+            self.scan.note(f"its {METADATA_NAME} is missing or damaged")
+        for bag in bags:
+            parts = found[bag]
+            for part in listed.get(bag, {}).keys() - parts.keys():
+                self.scan.note(f"{listed[bag][part]} is missing")
+            if max(parts) - min(parts) >= len(parts) and not listed:
+                self.scan.note("some of its numbered files are missing")
+        return [self.path / name for bag in bags for _, name in sorted(found[bag].items())]
+
+    def _read_file(self, path: Path) -> Iterator[list[Message]]:
+        with ExitStack() as stack:
+            plain = path
+            if _start(path).startswith(ZSTD_MAGIC):
+                plain = Path(stack.enter_context(TemporaryDirectory())) / "unpacked"
+                self._unpack(path, plain)
+            start = _start(plain)
+            if start.startswith(MAGIC):
+                yield from McapReader(path, stack.enter_context(plain.open("rb")), self.scan)
+            elif start.startswith(SQLITE_MAGIC):
+                yield from read_sqlite(plain, path.name, self.scan)
+            else:
+                self.scan.note(f"{path.name} is {'neither MCAP nor sqlite3' if start else 'empty'}")
+
+    def _unpack(self, path: Path, target: Path) -> None:
+        with path.open("rb") as packed, target.open("wb") as plain:
+            stream = zstd_stream(packed)
+            try:
+                while data := stream.read(2**17):
+                    plain.write(data)
+                    check_expansion(path, packed.tell(), plain.tell())
+            except zstandard.ZstdError:
+                self.scan.note(f"{path.name} has damaged parts")
+
+
+def _start(path: Path) -> bytes:
+    with open_binary(path) as stream:
+        return stream.read(len(SQLITE_MAGIC))
+
+
+def _by_bag(names: Iterable[str]) -> dict[str, dict[int, str]]:
+    """Storage files by bag and part number."""
+    bags: dict[str, dict[int, str]] = {}
+    # Sorted, so that a file comes before its compressed twin, which `ros2 bag play` leaves.
+    for name in sorted(names):
+        # macOS leaves hidden twins on other file systems.
+        if not name.startswith("._") and (match := STORAGE_NAME.fullmatch(name)):
+            bag = f"{match['bag']}{'_*' if match['part'] else ''}.{match[4]}"
+            bags.setdefault(bag, {}).setdefault(int(match["part"] or 0), name)
+    return bags
