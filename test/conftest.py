@@ -33,3 +33,30 @@ def cli():
         return subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def simulated_profile(tmp_path_factory):
+    """The path of a profile of the simulated walker's person 0."""
+    from support.walks import profile_of_simulated_walks
+
+    from gait_monitor.gait.profile import save_profile
+
+    path = tmp_path_factory.mktemp("profile") / "simulated.json"
+    save_profile(profile_of_simulated_walks(), path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def sway_trial(shared_data, tmp_path_factory):
+    """A real person's profile, with parts of their walks that it has not seen."""
+    from support.walks import SwayTrial, treadmill_parts
+
+    from gait_monitor.gait.profile import save_profile
+    from gait_monitor.gait.training import train_profile
+    from gait_monitor.terms import Gait
+
+    seen, unseen = treadmill_parts(shared_data, subject=2)
+    path = tmp_path_factory.mktemp("profile") / "subject2.json"
+    save_profile(train_profile(seen), path)
+    return SwayTrial(path, unseen[Gait.TRUNK_SWAY], unseen[Gait.REGULAR])

@@ -2,7 +2,10 @@
 
 import argparse
 import math
+from collections.abc import Iterable
 from pathlib import Path
+
+from gait_monitor.errors import GaitMonitorError
 
 
 def add_columns_option(parser: argparse.ArgumentParser) -> None:
@@ -35,3 +38,9 @@ def positive_number(text: str) -> float:
     if not 0 < number < math.inf:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number above zero")
     return number
+
+
+def require_not_an_input(output: Path, inputs: Iterable[Path]) -> None:
+    """A slip of the hand must not replace a recording with its own result."""
+    if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
+        raise GaitMonitorError(f"{output}: is also an input; choose another name for the output")

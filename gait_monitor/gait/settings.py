@@ -25,7 +25,9 @@ class ClassifierSettings:
         minimum=0.0,
     )
     max_clearance_raw: float = setting(
-        0.0, "Proximity counts above this are low clearance; 0 leaves it to the profile", minimum=0.0
+        0.0,
+        "Proximity counts above this are low clearance; 0 leaves it to the profile",
+        minimum=0.0,
     )
     max_step_width_raw: float = setting(
         0.0, "IR counts above this are a narrow step; 0 leaves it to the profile", minimum=0.0

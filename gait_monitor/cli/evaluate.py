@@ -1,0 +1,91 @@
+"""`gait-monitor evaluate`"""
+
+import argparse
+import logging
+from pathlib import Path
+from typing import Any
+
+from gait_monitor.cli.options import add_config_option, require_not_an_input
+from gait_monitor.cli.output import print_json, progress_display
+from gait_monitor.cli.trials import add_trial_options, read_trials, training_options, trial_paths
+from gait_monitor.gait.evaluation import Evaluation, Trial, evaluate
+from gait_monitor.gait.settings import ClassifierSettings
+from gait_monitor.recordings.reader import read_recording
+from gait_monitor.settings import load_settings
+from gait_monitor.terms import Gait
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_trial_options(parser)
+    parser.add_argument(
+        "--regular-check",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="REC",
+        help="another regular walk, on which to count false alarms (may repeat)",
+    )
+    parser.add_argument("--report", type=Path, metavar="F.html", help="also write an HTML page")
+    add_config_option(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if arguments.report:
+        require_not_an_input(arguments.report, trial_paths(arguments) + arguments.regular_check)
+    settings = load_settings(ClassifierSettings, "classifier", arguments.config)
+    options, trials = training_options(arguments), read_trials(arguments)
+    checks = [
+        Trial(str(path), Gait.REGULAR, read_recording(path, arguments.columns))
+        for path in arguments.regular_check
+    ]
+    with progress_display() as progress:
+        evaluation = evaluate(trials, checks, options, settings, progress)
+    for warning in evaluation.profile.warnings:
+        logging.getLogger(__name__).warning(warning)
+    if arguments.report:
+        from gait_monitor.reports.evaluation import write_evaluation_report
+
+        write_evaluation_report(evaluation, arguments.report)
+    if arguments.json:
+        print_json(_summary(evaluation))
+    else:
+        _print_scores(evaluation)
+
+
+def _summary(evaluation: Evaluation) -> dict[str, Any]:
+    scores = evaluation.scores
+    return {
+        "method": evaluation.profile.method,
+        "accuracy": scores.accuracy,
+        "recall": scores.recall,
+        "precision": scores.precision,
+        "confusion": {
+            walked.label: {decided.label: counts[decided] for decided in Gait}
+            for walked, counts in zip(scores.gaits, scores.confusion, strict=True)
+        },
+        "regular_checks": [
+            {
+                "recording": check.name,
+                "false_alarm_share": check.false_alarm_share,
+                "undecided_share": check.undecided_share,
+                "cues_per_min": check.cues_per_min,
+            }
+            for check in evaluation.regular_checks
+        ],
+        "warnings": evaluation.profile.warnings,
+    }
+
+
+def _print_scores(evaluation: Evaluation) -> None:
+    scores = evaluation.scores
+    print(f"Accuracy {scores.accuracy:.3f} (mean recall on the last 20 % of each walk)\n")
+    print(f"{'walked':<14}{'recall':>7}{'precision':>11}  samples decided as")
+    for gait, counts in zip(scores.gaits, scores.confusion, strict=True):
+        decided = ", ".join(f"{other.label} {counts[other]}" for other in Gait if counts[other])
+        recall, precision = scores.recall[gait.label], scores.precision[gait.label]
+        print(f"{gait.label:<14}{recall:7.3f}{precision:11.3f}  {decided}")
+    for check in evaluation.regular_checks:
+        print(
+            f"\n{check.name}: false alarms on {check.false_alarm_share:.1%} of decisions, "
+            f"{check.cues_per_min:.1f} cues a minute, {check.undecided_share:.1%} undecided"
+        )

@@ -1,0 +1,45 @@
+"""`gait-monitor train`"""
+
+import argparse
+import logging
+from dataclasses import asdict
+from pathlib import Path
+
+from gait_monitor.cli.options import require_not_an_input
+from gait_monitor.cli.output import print_json, progress_display
+from gait_monitor.cli.trials import add_trial_options, read_trials, training_options, trial_paths
+from gait_monitor.gait.profile import save_profile
+from gait_monitor.gait.training import train_profile
+from gait_monitor.gait.walking import require_walking
+from gait_monitor.terms import TRAINED_GAITS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_trial_options(parser)
+    parser.add_argument("--out", type=Path, required=True, metavar="P", help="the profile to write")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    require_not_an_input(arguments.out, trial_paths(arguments))
+    options, trials = training_options(arguments), read_trials(arguments)
+    for trial in trials:
+        require_walking(trial.samples, trial.name)
+    walks = {gait: [t.samples for t in trials if t.gait == gait] for gait in TRAINED_GAITS}
+    with progress_display() as progress:
+        profile = train_profile(walks, options, progress)
+    save_profile(profile, arguments.out)
+    for warning in profile.warnings:
+        logging.getLogger(__name__).warning(warning)
+    if arguments.json:
+        print_json(
+            {
+                "profile": str(arguments.out),
+                "separation": asdict(profile.separation),
+                "warnings": profile.warnings,
+                "regular_ranges": profile.regular_ranges,
+            }
+        )
+        return
+    print(f"Wrote {arguments.out}. Recognised on the held-out end of each walk:")
+    for gait, recall in profile.separation.recall.items():
+        print(f"  {gait:<14}{recall:5.0%}")

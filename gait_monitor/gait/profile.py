@@ -1,0 +1,93 @@
+"""One person's trained models, and the file that holds them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from gait_monitor.calibration import Calibration
+from gait_monitor.gait.detector import Detector
+from gait_monitor.gait.limits import Limits, rising_pair
+from gait_monitor.gait.mounting import Mounting, mountings_from_dict
+from gait_monitor.gait.paper import PaperDetector
+from gait_monitor.gait.phase.training import PhaseModels
+from gait_monitor.storage import load_document, save_document
+from gait_monitor.terms import Gait
+
+FORMAT_VERSION = 1
+
+AnyDetector = Detector | PaperDetector
+METHODS: dict[str, type[AnyDetector]] = {"default": Detector, "paper": PaperDetector}
+
+
+@dataclass(frozen=True, slots=True)
+class Separation:
+    """How well the gaits were told apart on the validation part of the training walks."""
+
+    accuracy: float  # the mean of the recalls
+    recall: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Profile:
+    person: str
+    method: str
+    gaits: tuple[Gait, ...]  # those that it was trained on
+    sensors: tuple[str, ...]  # those that worked in training
+    calibration: Calibration
+    phases: PhaseModels
+    detectors: tuple[AnyDetector, ...]  # the first whose IMUs all work is used
+    mountings: Mapping[str, Mounting]
+    limits: Limits
+    regular_ranges: Mapping[str, tuple[float, float]]  # by field of Stride
+    separation: Separation
+    warnings: tuple[str, ...]
+
+
+def save_profile(profile: Profile, path: Path) -> None:
+    body = {
+        "person": profile.person,
+        "method": profile.method,
+        "gaits": [gait.label for gait in profile.gaits],
+        "sensors": profile.sensors,
+        "separation": {
+            "accuracy": profile.separation.accuracy,
+            "recall": profile.separation.recall,
+        },
+        "warnings": profile.warnings,
+        "regular_ranges": profile.regular_ranges,
+        "limits": profile.limits.to_dict(),
+        "calibration": profile.calibration.to_dict(),
+        "phases": profile.phases.to_dict(),
+        "mountings": {imu: mounting.to_dict() for imu, mounting in profile.mountings.items()},
+        "detectors": [detector.to_dict() for detector in profile.detectors],
+    }
+    save_document(Path(path), "profile", FORMAT_VERSION, body)
+
+
+def load_profile(path: Path) -> Profile:
+    return load_document(Path(path), "profile", FORMAT_VERSION, _from_dict)
+
+
+def _from_dict(stored: Mapping[str, Any]) -> Profile:
+    mountings = mountings_from_dict(stored["mountings"])
+    detectors = tuple(METHODS[stored["method"]].from_dict(d) for d in stored["detectors"])
+    if not detectors or not all(d.imus and set(d.imus) <= set(mountings) for d in detectors):
+        raise ValueError("its detectors do not match its IMUs")
+    recall = {gait: float(share) for gait, share in stored["separation"]["recall"].items()}
+    return Profile(
+        person=str(stored["person"]),
+        method=stored["method"],
+        gaits=tuple(Gait[label.upper()] for label in stored["gaits"]),
+        sensors=tuple(map(str, stored["sensors"])),
+        calibration=Calibration.from_dict(stored["calibration"]),
+        phases=PhaseModels.from_dict(stored["phases"]),
+        detectors=detectors,
+        mountings=mountings,
+        limits=Limits.from_dict(stored["limits"]),
+        regular_ranges={n: rising_pair(pair) for n, pair in stored["regular_ranges"].items()},
+        separation=Separation(float(stored["separation"]["accuracy"]), recall),
+        warnings=tuple(map(str, stored["warnings"])),
+    )

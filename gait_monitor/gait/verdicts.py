@@ -1,0 +1,177 @@
+"""Turns ticks into verdicts: which gait it is, how surely, or why there is no telling."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gait_monitor.arrays import Bools, Floats, Ints
+from gait_monitor.channels import IMUS
+from gait_monitor.gait.detector import EVIDENCE_TICKS, NOVELTY_TICKS, Findings
+from gait_monitor.gait.limits import RecentStrides
+from gait_monitor.gait.mounting import MountingWatch
+from gait_monitor.gait.profile import AnyDetector, Profile
+from gait_monitor.gait.rolling import RollingMean, Streak, equal_runs
+from gait_monitor.gait.settings import ClassifierSettings
+from gait_monitor.gait.ticks import IMU_SENSORS, Ticks
+from gait_monitor.results import Stride
+from gait_monitor.terms import FAULTS, Gait, Phase, Reason
+
+STARTING_TICKS = 28  # a little over a stride
+SUSTAINED_TICKS = 14  # a fault must last this long to be cued
+DROPOUT_TICKS = 10  # an IMU that fails for most of these is left out
+
+_STANDING, _NO_DETECTOR = -2, -1
+_FAULT_NUMBERS = np.array(FAULTS)
+
+
+class Verdicts(NamedTuple):
+    """A row for each tick; the fields are those of Decisions."""
+
+    gait: Ints
+    confidence: Floats
+    reason: Ints
+    probability: Floats
+    cueable: Bools
+
+
+def no_verdicts(count: int, reason: Reason) -> Verdicts:
+    standing = reason == Reason.STANDING
+    return Verdicts(
+        np.full(count, (Gait.NOT_WALKING if standing else Gait.UNKNOWN).value),
+        np.full(count, float(standing)),
+        np.full(count, reason.value),
+        np.zeros((count, len(FAULTS))),
+        np.zeros((count, len(FAULTS)), bool),
+    )
+
+
+def join_verdicts(parts: Sequence[Verdicts]) -> Verdicts:
+    if len(parts) == 1:
+        return parts[0]
+    return Verdicts(*(np.concatenate(field) for field in zip(*parts, strict=True)))
+
+
+class Judge:
+    """Picks the detector whose IMUs work, and starts afresh after a stop or a change of it."""
+
+    def __init__(self, profile: Profile, settings: ClassifierSettings) -> None:
+        self._profile, self._settings = profile, settings
+        self._needs = np.array([[imu in d.imus for d in profile.detectors] for imu in IMUS])
+        self._failures = RollingMean(DROPOUT_TICKS)
+        self._choice = _STANDING
+        self._stretch: _Stretch | None = None
+        self.imus: tuple[str, ...] = ()  # those in use
+        self.moved_imus: set[str] = set()  # those that the latest ticks found worn otherwise
+
+    def add(self, ticks: Ticks, strides: Sequence[tuple[int, Stride]]) -> Verdicts:
+        """Each of `strides` comes with the first tick that knows of it."""
+        failing = self._failures.add(1.0 * (ticks.states[ticks.ends, IMU_SENSORS] > 0)) > 0.5
+        possible = ~(failing @ self._needs)
+        choices = np.where(possible.any(axis=1), possible.argmax(axis=1), _NO_DETECTOR)
+        choices[~ticks.walking] = _STANDING
+        parts, self.moved_imus = [], set()
+        for run in equal_runs(choices):
+            self._choose(int(choices[run.start]))
+            if self._stretch is None:
+                reason = Reason.STANDING if self._choice == _STANDING else Reason.SENSOR_MISSING
+                parts.append(no_verdicts(run.stop - run.start, reason))
+                continue
+            within = [(at - run.start, s) for at, s in strides if run.start <= at < run.stop]
+            part = ticks if run.stop - run.start == len(ticks) else ticks[run]
+            parts.append(self._stretch.add(part, within))
+            self.moved_imus |= self._stretch.moved_imus
+        return join_verdicts(parts)
+
+    def _choose(self, choice: int) -> None:
+        if choice == self._choice:
+            return
+        self._choice, self._stretch = choice, None
+        if choice >= 0:
+            detector = self._profile.detectors[choice]
+            self._stretch = _Stretch(self._profile, detector, self._settings)
+            self.imus = detector.imus
+
+
+class _Stretch:
+    """One stretch of walking, seen through one detector."""
+
+    def __init__(
+        self, profile: Profile, detector: AnyDetector, settings: ClassifierSettings
+    ) -> None:
+        self._imus = detector.imus
+        self._cue_probability = settings.cue_probability
+        self._detector = detector.start()
+        self._mounting = MountingWatch({imu: profile.mountings[imu] for imu in detector.imus})
+        self._recent = RecentStrides(profile.limits, settings)
+        self._set = self._recent.set_by_therapist
+        self._acted = np.isin(_FAULT_NUMBERS, profile.gaits) & ~self._set
+        self._trusted = detector.trusted | ~self._acted
+        self._age = 0
+        self._phaseless, self._sustained = Streak(), Streak()
+        self._unexplained = Streak(NOVELTY_TICKS)
+        self.moved_imus: set[str] = set()
+
+    def add(self, ticks: Ticks, strides: Sequence[tuple[int, Stride]]) -> Verdicts:
+        age = np.arange(self._age + 1, self._age + len(ticks) + 1)
+        self._age += len(ticks)
+        findings = self._detector.add(ticks)
+        measured, settled, strange_pace = self._stride_findings(len(ticks), strides)
+        reason = self._objection(ticks, age, strange_pace)
+        judged = reason == Reason.NONE.value
+
+        # A fault that was not acted is named only when the walk has changed and its measure
+        # shows it. The long window still holds an acted fault for a while after it has ended.
+        acted_fault = (findings.probability > 0.5).any(axis=1)
+        unexplained = self._unexplained.add(~acted_fault) >= NOVELTY_TICKS
+        novel = (findings.novelty > 1) & (age >= NOVELTY_TICKS)
+        by_measure = measured * (novel[:, None] | self._set)
+        probability = np.where(self._acted, findings.probability, by_measure) * judged[:, None]
+
+        gait, confidence = self._name(probability, findings, novel & unexplained)
+        sure = self._sustained.add(probability >= self._cue_probability) >= SUSTAINED_TICKS
+        reason[judged & (confidence < self._cue_probability)] = Reason.UNSURE.value
+        gait[~judged] = Gait.UNKNOWN.value
+        cueable = sure & self._trusted & settled[:, None]
+        return Verdicts(gait, confidence * judged, reason, probability, cueable)
+
+    def _name(self, probability: Floats, findings: Findings, novel: Bools) -> tuple[Ints, Floats]:
+        """The strongest fault that is more likely than not, else irregular, else regular."""
+        # Degrees of sway are better evidence than a ranger's counts, so the last fault wins ties.
+        strength = np.where(self._acted, findings.evidence, _FAULT_NUMBERS / len(FAULTS))
+        present = probability > 0.5
+        faulty, strongest = present.any(axis=1), np.where(present, strength, -np.inf).argmax(axis=1)
+        likeliest = probability.max(axis=1)
+        gait = np.where(novel, Gait.IRREGULAR.value, Gait.REGULAR.value)
+        confidence = np.where(novel, np.minimum(findings.novelty - 0.5, 1), 1 - likeliest)
+        return (
+            np.where(faulty, _FAULT_NUMBERS[strongest], gait),
+            np.where(faulty, probability[np.arange(len(gait)), strongest], confidence),
+        )
+
+    def _objection(self, ticks: Ticks, age: Ints, strange_pace: Bools) -> Ints:
+        """A Reason for each tick. Later lines take precedence."""
+        moved, beyond = self._mounting.add(ticks)
+        phaseless = self._phaseless.add(ticks.phase[ticks.ends] == Phase.UNKNOWN.value)
+        started = age >= STARTING_TICKS
+        reason = np.zeros(len(ticks), int)
+        reason[phaseless >= EVIDENCE_TICKS // 2] = Reason.NO_PHASE.value
+        reason[moved.any(axis=1)] = Reason.MOUNTING.value
+        reason[beyond.any(axis=1) | strange_pace & (reason == 0)] = Reason.OUT_OF_RANGE.value
+        reason[~started] = Reason.STARTING.value
+        blamed = moved[reason == Reason.MOUNTING.value].any(axis=0).tolist()
+        self.moved_imus = {imu for imu, found in zip(self._imus, blamed, strict=True) if found}
+        return reason
+
+    def _stride_findings(
+        self, count: int, strides: Sequence[tuple[int, Stride]]
+    ) -> tuple[Floats, Bools, Bools]:
+        probability = np.empty((count, len(FAULTS)))
+        settled, strange_pace = np.empty(count, bool), np.empty(count, bool)
+        changes = [(0, self._recent.findings), *((at, self._recent.add(s)) for at, s in strides)]
+        for at, findings in changes:
+            probability[at:] = findings.probability
+            settled[at:], strange_pace[at:] = findings.settled, findings.strange_pace
+        return probability, settled, strange_pace
