@@ -2,37 +2,48 @@
 
 import math
 
+import numpy as np
+
 from gait_monitor.arrays import Floats
 from gait_monitor.terms import Phase
 
-# The shortest stance and swing, as shares of the trained ones.
-_STANCE_SHARE, _SWING_SHARE = 0.4, 0.5
+# As shares of the trained stance and swing.
+_SHORTEST_STANCE_SHARE, _SHORTEST_SWING_SHARE, _PROOF_OF_SWING_SHARE = 0.4, 0.5, 0.3
 _SWING, _UNKNOWN = int(Phase.SWING), int(Phase.UNKNOWN)
 
 
 class Debouncer:
-    """Holds the phase when the foot would land or lift again sooner than a foot can."""
+    """Holds the phase when the foot would land or lift sooner than a foot can.
+
+    A swing that follows a push-off is believed at once. Any other must last a while first.
+    """
 
     def __init__(self, durations_s: Floats) -> None:
-        self._shortest_stance_s = _STANCE_SHARE * float(durations_s[:_SWING].sum())
-        self._shortest_swing_s = _SWING_SHARE * float(durations_s[_SWING])
+        stance_s, swing_s = float(durations_s[:_SWING].sum()), float(durations_s[_SWING])
+        self._shortest_stance_s = _SHORTEST_STANCE_SHARE * stance_s
+        self._shortest_swing_s = _SHORTEST_SWING_SHARE * swing_s
+        self._proof_s = _PROOF_OF_SWING_SHARE * swing_s
+        last_in_stance = int(np.flatnonzero(durations_s[:_SWING])[-1])
+        self._push_off = min(last_in_stance, Phase.TERMINAL_STANCE)
         self._phase = _UNKNOWN
-        self._seen_s = self._held_until_s = -math.inf
+        self._confirmed_s = self._held_until_s = -math.inf
 
     def follow(self, times_s: list[float], proposed: list[int]) -> list[int]:
         phases = []
         for time_s, phase in zip(times_s, proposed, strict=True):
-            if phase != _UNKNOWN:
-                if self._phase != _UNKNOWN and (phase == _SWING) != (self._phase == _SWING):
-                    phase = self._cross(time_s, phase)
-                self._phase, self._seen_s = phase, time_s
-            phases.append(phase)
+            if phase == _UNKNOWN:
+                phases.append(phase)
+                continue
+            crosses = self._phase != _UNKNOWN and (phase == _SWING) != (self._phase == _SWING)
+            if not crosses or self._may_cross(time_s):
+                if crosses:
+                    # After a gap, the change may be as old as the last sample before it.
+                    hold_s = self._shortest_swing_s if phase == _SWING else self._shortest_stance_s
+                    self._held_until_s = self._confirmed_s + hold_s
+                self._phase, self._confirmed_s = phase, time_s
+            phases.append(self._phase)
         return phases
 
-    def _cross(self, time_s: float, phase: int) -> int:
-        if time_s < self._held_until_s:
-            return self._phase
-        # After a gap, the change may be as old as the last sample before it.
-        hold_s = self._shortest_swing_s if phase == _SWING else self._shortest_stance_s
-        self._held_until_s = self._seen_s + hold_s
-        return phase
+    def _may_cross(self, time_s: float) -> bool:
+        proved = self._phase >= self._push_off or time_s - self._confirmed_s >= self._proof_s
+        return proved and time_s >= self._held_until_s

@@ -19,9 +19,9 @@ from gait_monitor.models.checked_arrays import checked_array, require_positive
 
 LEG_IMUS = ("foot", "shank")
 
-_GYRO_LAGS_S = np.array([0, 0.05, 0.1, 0.2, 0.35])
+_GYRO_LAGS_S = np.array([0, 0.05, 0.1, 0.2, 0.35, 0.55])
 # Rates are compressed above this share of the usual peak, so that shape counts more than size.
-_LINEAR_SHARE = 0.3
+_LINEAR_SHARE = 0.45
 _FAR_OFF_PEAKS = 6.0
 
 _FORCE_LAGS_S = np.arange(0, LOOK_BACK_S, 0.1)
