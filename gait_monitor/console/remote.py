@@ -93,6 +93,5 @@ def status_view(status: Status, silent: bool = False) -> dict[str, Any]:
     return {
         "level": status.level.label,
         "message": status.message,
-        "state": status.values.get("state"),
         "rate_hz": status.values.get("rate_hz"),
     }

@@ -16,11 +16,11 @@ from aiohttp import web
 
 from gait_monitor.console.feed import Feed
 from gait_monitor.console.guard import EVERY_ADDRESS, LOCAL_HOSTS, Guard
+from gait_monitor.console.hosting import Act, Hosting, Settings, Source
 from gait_monitor.console.remote import Remote
 from gait_monitor.console.routes import FRAME_INTERVAL_S, Routes
-from gait_monitor.console.steps import Act
 from gait_monitor.console.store import Store, default_data_dir
-from gait_monitor.console.visit import Source, Visit
+from gait_monitor.console.visit import Visit
 from gait_monitor.errors import GaitMonitorError
 from gait_monitor.observers import Controls, Observer, PhaseSource
 from gait_monitor.results import Cue, Decisions, PhaseEstimates, Status, Stride
@@ -36,8 +36,7 @@ class Console(Observer):
     """Use it in a `with` block, and show the user `url`.
 
     With no `port` it takes the usual one, or any free one. Off localhost it makes a token if it is
-    given none. `calibration` is passed to `train`. `act` tells a simulated walker which gait is
-    being recorded, and None when that is over.
+    given none. `Hosting` explains the other options.
     """
 
     def __init__(
@@ -51,6 +50,7 @@ class Console(Observer):
         data_dir: Path | None = None,
         calibration: Path | None = None,
         act: Act | None = None,
+        settings: Settings = dict,
     ) -> None:
         self._guard = Guard(host, _token_for(host, token or os.environ.get(TOKEN_VARIABLE)))
         self._feed, self._remote = Feed(), Remote(controls)
@@ -60,9 +60,8 @@ class Console(Observer):
             scratch = tempfile.TemporaryDirectory(prefix="gait_monitor_demo_")
             data_dir = Path(self._cleanup.enter_context(scratch))
         self._store = Store(data_dir or default_data_dir())
-        self._visit = Visit(
-            self._store, self._remote, self._feed, source, calibration, act or (lambda gait: None)
-        )
+        hosting = Hosting(source, calibration, act or (lambda gait: None), settings)
+        self._visit = Visit(self._store, self._remote, self._feed, hosting)
         self.url = _url(host, self._listener.getsockname()[1], self._guard.token)
 
     def __enter__(self) -> "Console":

@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Callable, Coroutine
+from collections.abc import Coroutine
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -10,13 +10,14 @@ from typing import Any, Literal
 from gait_monitor.console.children import run_command
 from gait_monitor.console.feed import Feed
 from gait_monitor.console.fitting import Fitting, LoadedProfile
+from gait_monitor.console.hosting import Hosting
 from gait_monitor.console.records import SHORTEST_CALIBRATION_S
 from gait_monitor.console.remote import Remote, status_view
 from gait_monitor.console.store import Entry, Person, Store
 from gait_monitor.errors import GaitMonitorError
+from gait_monitor.recordings.recorder import Recorder
 from gait_monitor.terms import Gait, Level
 
-Act = Callable[[Gait | None], None]
 Work = Coroutine[Any, Any, None]
 
 LEAD_IN_S = 5.0
@@ -43,10 +44,13 @@ class Activity:
 class Steps:
     """Steps run here and not in a page, so closing the page interrupts none."""
 
-    def __init__(self, store: Store, remote: Remote, feed: Feed, fitting: Fitting) -> None:
+    def __init__(
+        self, store: Store, remote: Remote, feed: Feed, fitting: Fitting, hosting: Hosting
+    ) -> None:
         self._store, self._remote, self._feed, self._fitting = store, remote, feed, fitting
+        self._hosting = hosting
         self.activity: Activity | None = None
-        self.recorder: Any = None
+        self.recorder: Recorder | None = None
         self.notice: str | None = None
         self._reporting: set[Path] = set()
         self._tasks: set[asyncio.Task[None]] = set()
@@ -91,11 +95,11 @@ class Steps:
         }
 
     async def calibrate(
-        self, activity: Activity, person: Person, gait: Gait, duration_s: float, act: Act
+        self, activity: Activity, person: Person, gait: Gait, duration_s: float
     ) -> None:
         try:
             await self._remote.enable_feedback(False)
-            act(gait)
+            self._hosting.act(gait)
             await self._wait_out(activity)
             if activity.stopping:
                 return
@@ -103,23 +107,23 @@ class Steps:
             activity.kind, activity.elapsed_s, activity.duration_s = "calibration", 0.0, duration_s
             await self._record(activity, entry, None)
         finally:
-            act(None)
+            self._hosting.act(None)
         if activity.elapsed_s < SHORTEST_CALIBRATION_S:
             raise GaitMonitorError(
                 f"That walk was shorter than {SHORTEST_CALIBRATION_S:.0f} s, "
                 "so training will not use it. Record it again."
             )
 
-    async def train(
-        self, activity: Activity, person: Person, walks: dict[Gait, Entry], options: list[str]
-    ) -> None:
+    async def train(self, activity: Activity, person: Person, walks: dict[Gait, Entry]) -> None:
         def show(task: str, share: float) -> None:
             activity.task, activity.share = task, share
 
         used = {gait.label: walk.key for gait, walk in walks.items()}
         entry = await asyncio.to_thread(self._store.add, person, "profiles", walks=used)
         # Joined by "=", a name that starts with a dash is still a value.
-        words = ["train", f"--person={person.name}", f"--out={entry.profile}", *options]
+        words = ["train", f"--person={person.name}", f"--out={entry.profile}"]
+        if self._hosting.calibration:
+            words.append(f"--calibration={self._hosting.calibration}")
         words += [f"--{g.label.replace('_', '-')}={walk.recording}" for g, walk in walks.items()]
         training = asyncio.create_task(run_command(words, show))
         while not training.done() and not activity.stopping:
@@ -130,7 +134,10 @@ class Steps:
         try:
             result = training.result()
         except GaitMonitorError as error:
-            raise GaitMonitorError(f"Training failed, and the walks are kept. {error}") from error
+            cause = str(error)
+            for gait, walk in walks.items():
+                cause = cause.replace(str(walk.recording), f"[{gait.label.replace('_', ' ')}]")
+            raise GaitMonitorError(f"Training failed, and the walks are kept: {cause}") from error
         await asyncio.to_thread(entry.noting, training=result)
 
     async def walk(self, activity: Activity, person: Person, profile: LoadedProfile) -> None:
@@ -151,14 +158,13 @@ class Steps:
             await asyncio.to_thread(walk.noting, summary=summary)
             await self._fitting.reread()
         except GaitMonitorError as error:
-            raise GaitMonitorError(f"The report failed, and the walk is kept. {error}") from error
+            raise GaitMonitorError(f"The report failed, and the walk is kept: {error}") from error
         finally:
             self._reporting.discard(walk.folder)
 
     async def _record(self, activity: Activity, entry: Entry, profile_text: str | None) -> Entry:
-        from gait_monitor.recordings.recorder import Recorder
-
-        recorder = await asyncio.to_thread(Recorder, entry.recording, profile_text, {})
+        settings = await asyncio.to_thread(self._hosting.settings)
+        recorder = await asyncio.to_thread(Recorder, entry.recording, profile_text, settings)
         self.recorder = recorder
         try:
             await self._wait_out(activity)

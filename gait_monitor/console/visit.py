@@ -1,18 +1,16 @@
 """What the therapist may do, and when. The state lives here, so every page shows the same."""
 
 import asyncio
-from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from gait_monitor.console.feed import Feed
 from gait_monitor.console.fitting import Fitting
+from gait_monitor.console.hosting import Hosting
 from gait_monitor.console.remote import Remote
-from gait_monitor.console.steps import LEAD_IN_S, Act, Activity, Steps
+from gait_monitor.console.steps import LEAD_IN_S, Activity, Steps
 from gait_monitor.console.store import Person, Store
 from gait_monitor.errors import GaitMonitorError
 from gait_monitor.terms import Gait, Site
-
-Source = Literal["board", "demo", "replay"]
 
 PROFILE_POLL_S = 0.2
 BUSY = {
@@ -24,22 +22,13 @@ BUSY = {
 
 
 class Visit:
-    def __init__(
-        self,
-        store: Store,
-        remote: Remote,
-        feed: Feed,
-        source: Source,
-        calibration: Path | None,
-        act: Act,
-    ) -> None:
+    def __init__(self, store: Store, remote: Remote, feed: Feed, hosting: Hosting) -> None:
         self._store, self._remote, self._feed = store, remote, feed
-        self._source, self._act = source, act
-        self._train_options = [f"--calibration={calibration}"] if calibration else []
+        self._source = hosting.source
         self._muted_for_calibration = False
         self.one_at_a_time = asyncio.Lock()
         self.fitting = Fitting(store, remote)
-        self.steps = Steps(store, remote, feed, self.fitting)
+        self.steps = Steps(store, remote, feed, self.fitting, hosting)
 
     async def open(self) -> None:
         await self.fitting.reread()
@@ -84,7 +73,7 @@ class Visit:
         self._need_samples()
         activity = self._begin(Activity("lead_in", gait.label, duration_s=LEAD_IN_S))
         self._muted_for_calibration |= bool(self._remote.feedback_enabled)
-        work = self.steps.calibrate(activity, person, gait, duration_s, self._act)
+        work = self.steps.calibrate(activity, person, gait, duration_s)
         self.steps.start(work, activity)
 
     async def leave_out(self, gait: Gait, left_out: bool) -> None:
@@ -100,7 +89,7 @@ class Visit:
         if not walks:
             raise GaitMonitorError("Record the regular walk first.")
         activity = self._begin(Activity("training"))
-        self.steps.start(self.steps.train(activity, person, walks, self._train_options), activity)
+        self.steps.start(self.steps.train(activity, person, walks), activity)
 
     async def use_profile(self, key: str) -> None:
         self._need_idle()

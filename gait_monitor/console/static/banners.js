@@ -2,7 +2,7 @@
 
 import { send, showRefusal } from "./connection.js";
 import { byId, setText, show } from "./dom.js";
-import { ACTING, GAITS, capitalised, clock, percent } from "./words.js";
+import { ACTING, GAITS, SENSORS, capitalised, clock, percent } from "./words.js";
 
 const SOURCES = { demo: "Demo", replay: "Replay" };
 
@@ -22,6 +22,8 @@ export function renderBanners(state) {
   setText(byId("notice-text"), live.notice ?? "");
   show(byId("notice"), live.notice);
   renderActivity(live.activity);
+  const isFaulty = (sensor) => ["warn", "error"].includes(live.statuses[`bridge: ${sensor}`]?.level);
+  show(byId("check-flag"), Object.keys(SENSORS).some(isFaulty));
 }
 
 function alarmText({ connected, live, records }) {
@@ -29,7 +31,8 @@ function alarmText({ connected, live, records }) {
   if (!live.fresh) {
     const silence = live.silent_s === null ? "No data yet." : `No data for ${clock(live.silent_s)}.`;
     if (live.source === "replay") return `${silence} The replay is not playing.`;
-    return `${silence} Check the board and its cable.`;
+    const link = live.statuses["bridge: link"];
+    return `${silence} ${link?.level === "error" ? link.message : "Check the board and its cable."}`;
   }
   if (live.recorder?.level === "error") return `Not recording. ${live.recorder.message}`;
   if (records.person && records.profile && !records.profile.own) {

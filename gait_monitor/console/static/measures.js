@@ -44,7 +44,7 @@ function measureTile({ name, sides, forms }) {
     setText(value, number(latest, form));
     setText(unit, form.unit);
     setText(verdict, words);
-    setText(usual, range ? `Regular: ${number(range[0], form)} to ${number(range[1], form)}` : "No regular range");
+    setText(usual, range ? `Regular ${number(range[0], form)}–${number(range[1], form)}` : "No range yet");
     setAttribute(tile, "data-side", side);
     dots.replaceChildren(...places.flatMap((place, index) => dot(place, index === places.length - 1)));
   };

@@ -42,6 +42,7 @@ export function renderMute({ connected, live }) {
   const enabled = connected ? live.feedback : null;
   if (enabled === false && !muted) mutedAtMs = performance.now();
   muted = enabled === false;
+  if (muted) muteOwed = false;
   const [state, action, detail] = muted
     ? ["muted", "Cues are muted", "Press to turn them on"]
     : enabled
