@@ -68,8 +68,9 @@ class Anfis:
         return distance
 
     def _scores(self, x: Floats) -> Floats:
-        bounded: Floats = np.minimum(np.maximum(x - self.mean, -MAX_MAGNITUDE), MAX_MAGNITUDE)
-        return bounded * self._gain
+        scores: Floats = np.minimum(np.maximum(x - self.mean, -MAX_MAGNITUDE), MAX_MAGNITUDE)
+        scores *= self._gain
+        return scores
 
     def to_dict(self) -> dict[str, Any]:
         return {name: getattr(self, name).tolist() for name in _STORED}

@@ -159,7 +159,7 @@ def _overlapping_widths(scores: Floats, centres: Floats) -> Floats:
     members = np.eye(len(centres))[nearest]
     squares = (scores - centres[nearest]) ** 2
     own = members.T @ squares / np.maximum(members.sum(axis=0), 1)[:, None]
-    varying_inputs = max(np.count_nonzero(scores.any(axis=0)), 1)
+    varying_inputs = max(int(scores.any(axis=0).sum()), 1)
     widths: Floats = np.sqrt(((own + squares.mean(axis=0)) / 2 + 0.05) * np.sqrt(varying_inputs))
     return widths
 

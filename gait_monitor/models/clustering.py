@@ -15,7 +15,8 @@ def squared_distances(points: Floats, centres: Floats) -> Floats:
     origin = centres.mean(axis=0)  # keeps the expanded square exact far from zero
     points, centres = points - origin, centres - origin
     squares: Floats = (points**2).sum(axis=1)[:, None] - 2 * points @ centres.T
-    return np.maximum(squares + (centres**2).sum(axis=1), 0)
+    squares += (centres**2).sum(axis=1)
+    return np.maximum(squares, 0)
 
 
 def nearest_centre(points: Floats, centres: Floats) -> Ints:

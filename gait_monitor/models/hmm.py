@@ -15,10 +15,10 @@ _LEAST_LOG_RATIO = -600.0  # its exponential is still a normal float
 _LOG_ZERO = -1e30  # finite, so that differences are never NaN
 
 
-def relative_likelihoods(log_emissions: Floats, least_log: float = _LEAST_LOG_RATIO) -> Floats:
+def relative_likelihoods(log_emissions: Floats) -> Floats:
     """Emissions as shares of each row's greatest, and never zero."""
     ratios = log_emissions - log_emissions.max(axis=-1, keepdims=True)
-    likelihoods: Floats = np.exp(np.maximum(ratios, least_log))
+    likelihoods: Floats = np.exp(np.maximum(ratios, _LEAST_LOG_RATIO))
     return likelihoods
 
 

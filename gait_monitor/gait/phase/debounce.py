@@ -9,6 +9,8 @@ from gait_monitor.terms import Phase
 
 # As shares of the trained stance and swing.
 _SHORTEST_STANCE_SHARE, _SHORTEST_SWING_SHARE, _PROOF_OF_SWING_SHARE = 0.4, 0.5, 0.3
+# Their limits, so that a walker who was very slow in training may speed up.
+_STANCE_LIMIT_S, _SWING_LIMIT_S, _PROOF_LIMIT_S = 0.5, 0.3, 0.16
 _SWING, _UNKNOWN = int(Phase.SWING), int(Phase.UNKNOWN)
 
 
@@ -20,9 +22,9 @@ class Debouncer:
 
     def __init__(self, durations_s: Floats) -> None:
         stance_s, swing_s = float(durations_s[:_SWING].sum()), float(durations_s[_SWING])
-        self._shortest_stance_s = _SHORTEST_STANCE_SHARE * stance_s
-        self._shortest_swing_s = _SHORTEST_SWING_SHARE * swing_s
-        self._proof_s = _PROOF_OF_SWING_SHARE * swing_s
+        self._shortest_stance_s = min(_SHORTEST_STANCE_SHARE * stance_s, _STANCE_LIMIT_S)
+        self._shortest_swing_s = min(_SHORTEST_SWING_SHARE * swing_s, _SWING_LIMIT_S)
+        self._proof_s = min(_PROOF_OF_SWING_SHARE * swing_s, _PROOF_LIMIT_S)
         last_in_stance = int(np.flatnonzero(durations_s[:_SWING])[-1])
         self._push_off = min(last_in_stance, Phase.TERMINAL_STANCE)
         self._phase = _UNKNOWN

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gait_monitor.arrays import Floats
+from gait_monitor.arrays import Floats, Ints
 from gait_monitor.channels import GYRO_COLUMNS
 from gait_monitor.gait.phase.inputs import LEG_IMUS, Inputs
 from gait_monitor.gait.phase.labels import LabelledWalk
@@ -14,67 +14,84 @@ from gait_monitor.terms import Phase
 
 
 @dataclass(frozen=True, slots=True)
-class Variation:
+class _Variation:
     slowness: float = 1  # stretches time
     size: float = 1  # scales the angles
-    radio: bool = False  # about 20 samples a second, with gaps
-    wobble: float = 0  # a random turning, as a share of the walk's own
-    foot_gain: tuple[tuple[float, float], ...] = ((0, 1),)  # by percent of the stride
+    by_radio: bool = False  # about 20 samples a second, with gaps
+    wobble: float = 0  # random turning, as a share of the mean rate in swing
+    foot_gain: tuple[tuple[float, float], ...] = ((0, 1),)  # against percent of the stride
 
 
 _VARIATIONS = (
-    Variation(),
-    Variation(),
-    Variation(foot_gain=((77, 1), (81, -0.1), (85, 1))),  # a scuff
-    Variation(foot_gain=((0, -0.4), (30, -0.4), (35, 1))),  # the toe lands first
-    Variation(radio=True),
-    Variation(radio=True, wobble=0.2),
-    Variation(wobble=0.2),
-    Variation(slowness=0.8, size=1.1),
-    Variation(slowness=1.3, size=0.8),
-    Variation(slowness=1.0, size=0.5),
-    Variation(slowness=1.7, size=0.5),
+    _Variation(),
+    _Variation(),
+    _Variation(foot_gain=((77, 1), (81, -0.1), (85, 1))),  # a scuff
+    _Variation(foot_gain=((0, -0.4), (30, -0.4), (35, 1))),  # the toe lands first
+    _Variation(by_radio=True),
+    _Variation(by_radio=True, wobble=0.2),
+    _Variation(wobble=0.2),
+    _Variation(slowness=0.8, size=1.1),
+    _Variation(slowness=1.3, size=0.8),
+    _Variation(size=0.5),
+    _Variation(slowness=1.7, size=0.5),
 )
-_WOBBLE_S = 0.1
-_RADIO_STEPS_S = (0.03, 0.05, 0.07, 0.2)
-_RADIO_ODDS = (0.3, 0.35, 0.3, 0.05)
+_WOBBLE_STEP_S = 0.1
+_RADIO_STEPS_S, _RADIO_ODDS = (0.03, 0.05, 0.07, 0.2), (0.3, 0.35, 0.3, 0.05)
+_STANDING_SHARE, _STANDING_PERCENT = 0.04, 30
+_STANDING_NOISE, _STANDING_BIAS = 0.05, 0.1  # in input units
 
 
 def examples_of(
     walks: Sequence[LabelledWalk], inputs: Inputs, most_rows: int
 ) -> tuple[Floats, Floats]:
-    """Usable inputs, and the percent of the stride at each. Every walk has a like share."""
+    """Usable inputs, and the percent of the stride at each."""
     random = np.random.default_rng(0)
-    labelled_rows = sum(np.isfinite(walk.percent).sum() for walk in walks)
-    share = most_rows / len(_VARIATIONS) / max(labelled_rows, 1)
+    labelled_rows = sum(len(walk.labelled_rows) for walk in walks)
     found, percents = [np.empty((0, inputs.size))], [np.empty(0)]
     for walk in walks:
-        wanted = int(np.ceil(share * np.isfinite(walk.percent).sum()))
-        for variation in _VARIATIONS if wanted else ():
+        wanted = int(
+            np.ceil(most_rows / len(_VARIATIONS) * len(walk.labelled_rows) / labelled_rows)
+        )
+        for variation in _VARIATIONS:
             varied = _varied(walk, variation, random)
-            rows = np.sort(random.permutation(np.flatnonzero(np.isfinite(varied.percent)))[:wanted])
+            rows = np.sort(random.permutation(varied.labelled_rows)[:wanted])
             values, usable = inputs.read(varied.window, rows)
             found.append(values[usable])
             percents.append(varied.percent[rows[usable]])
-    return np.vstack(found), np.concatenate(percents)
+    return _with_standing(np.vstack(found), np.concatenate(percents), random)
 
 
-def _varied(walk: LabelledWalk, variation: Variation, random: np.random.Generator) -> LabelledWalk:
+def _varied(walk: LabelledWalk, variation: _Variation, random: np.random.Generator) -> LabelledWalk:
     window = walk.window
-    rows = np.arange(len(window.time_s))
-    if variation.radio:
-        steps_s = random.choice(_RADIO_STEPS_S, len(rows), p=_RADIO_ODDS)
-        rows = np.unique(window.time_s.searchsorted(window.time_s[0] + steps_s.cumsum()) - 1)
-    readings = window.readings[rows]
-    knots_s = np.arange(window.time_s[0], window.time_s[-1] + _WOBBLE_S, _WOBBLE_S)
-    wobble = np.interp(
-        window.time_s[rows], knots_s, random.normal(0, variation.wobble, len(knots_s))
+    rows = (
+        _radio_rows(window.time_s, random) if variation.by_radio else np.arange(len(walk.percent))
     )
+    time_s, readings, percent = window.time_s[rows], window.readings[rows], walk.percent[rows]
+    knots_s = np.arange(time_s[0], time_s[-1] + _WOBBLE_STEP_S, _WOBBLE_STEP_S)
+    wobble = np.interp(time_s, knots_s, random.normal(0, variation.wobble, len(knots_s)))
+    swinging = walk.phase[rows] == Phase.SWING
     for imu in LEG_IMUS:
         gyro = readings[:, GYRO_COLUMNS[imu]]
-        gyro += wobble[:, None] * gyro[walk.phase[rows] == Phase.SWING].mean(axis=0)
+        gyro += np.outer(wobble, swinging @ gyro / max(swinging.sum(), 1))
         gyro *= variation.size / variation.slowness
-    gain = np.interp(np.nan_to_num(walk.percent[rows], nan=50), *np.transpose(variation.foot_gain))
-    readings[:, GYRO_COLUMNS["foot"]] *= gain[:, None]
-    varied = Window(window.time_s[rows] * variation.slowness, readings, window.measured[rows])
-    return LabelledWalk(varied, walk.percent[rows])
+    gain = np.interp(percent, *np.transpose(variation.foot_gain))
+    readings[:, GYRO_COLUMNS["foot"]] *= np.nan_to_num(gain, nan=1)[:, None]
+    return LabelledWalk(
+        Window(time_s * variation.slowness, readings, window.measured[rows]), percent
+    )
+
+
+def _radio_rows(time_s: Floats, random: np.random.Generator) -> Ints:
+    count = int((time_s[-1] - time_s[0]) / min(_RADIO_STEPS_S)) + 1
+    arrivals_s = time_s[0] + random.choice(_RADIO_STEPS_S, count, p=_RADIO_ODDS).cumsum()
+    return np.unique(time_s.searchsorted(arrivals_s, side="right") - 1)
+
+
+def _with_standing(
+    x: Floats, percent: Floats, random: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """Adds a still foot as mid-stance, as a treadmill walk may never show one."""
+    count = round(_STANDING_SHARE * len(x))
+    bias = random.normal(0, _STANDING_BIAS, (count, 1))
+    still = bias + random.normal(0, _STANDING_NOISE, (count, x.shape[1]))
+    return np.vstack([x, still]), np.append(percent, np.full(count, _STANDING_PERCENT))

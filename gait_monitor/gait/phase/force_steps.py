@@ -13,7 +13,7 @@ HEEL, *FOREFOOT = FSRS
 _LEVELS_OVER_S = 5.0  # unloaded and loaded levels are found this often, as they drift
 _LOADED_SHARE = 0.2
 _LEAST_SPAN_SHARE = 0.3
-_LONGEST_CHATTER_S, _LONGEST_SCUFF_S = 0.03, 0.2
+_LONGEST_CHATTER_S, _LONGEST_SCUFF_S = 0.06, 0.2
 # A load lasts; noise does not. This is the least correlation of a reading with the next.
 _LEAST_SMOOTHNESS = 0.4
 # The gyroscope sees a toe-first landing only when the heel has come down.
@@ -24,7 +24,7 @@ _LEAST_AGREEMENT = 0.9
 def force_span(windows: Sequence[Window], fsr: str) -> float:
     """From unloaded to loaded, or zero if the FSR is dead, constant or mere noise."""
     forces = [window.readings[window.measured[:, COLUMN[fsr]], COLUMN[fsr]] for window in windows]
-    force = np.concatenate(forces).clip(-1e30, 1e30)
+    force = np.concatenate(forces)
     if len(force) < 2:
         return 0.0
     low, high = np.percentile(force, [5, 95])
@@ -41,7 +41,7 @@ def steps_from_forces(window: Window) -> list[Step]:
     if HEEL not in loaded or len(loaded) < 2:
         return []
     in_air = runs_of(~np.any(list(loaded.values()), axis=0))
-    in_air = in_air[(in_air[:, 1] - in_air[:, 0]) * GRID_STEP_S > _LONGEST_CHATTER_S * 2]
+    in_air = in_air[(in_air[:, 1] - in_air[:, 0]) * GRID_STEP_S > _LONGEST_CHATTER_S]
     steps = []
     stance_start = 0
     for start, stop in whole_swings(joined(in_air, _LONGEST_SCUFF_S), len(time_s)):
@@ -71,7 +71,7 @@ def with_force_contacts(steps: Sequence[Step], force_steps: Sequence[Step]) -> S
 
 
 def _loaded(window: Window, fsr: str, span: float) -> Bools:
-    time_s, force = on_grid(window, window.readings[:, COLUMN[fsr]].clip(-1e30, 1e30))
+    time_s, force = on_grid(window, window.readings[:, COLUMN[fsr]])
     count = max(round(len(force) * GRID_STEP_S / _LEVELS_OVER_S), 1)
     middles_s = [part.mean() for part in np.array_split(time_s, count)]
     lows, highs = np.array(
@@ -82,4 +82,5 @@ def _loaded(window: Window, fsr: str, span: float) -> Bools:
         highs - lows > _LEAST_SPAN_SHARE * span, lows + _LOADED_SHARE * (highs - lows), lows - span
     )
     parts = np.interp(time_s, middles_s, np.arange(count)).round().astype(int)
-    return force > thresholds[parts]
+    loaded: Bools = force > thresholds[parts]
+    return loaded

@@ -23,6 +23,14 @@ _LEAST_SWING_RAD = 0.08
 _LONGEST_SCUFF_S = 0.2
 _PUSH_OFF_S = 0.15
 _LONGEST_FOOT_FLAT_S = 0.6
+_RESTING_S, _RESTING_SHARE, _MOST_BIAS_RAD_S = 0.15, 0.1, 0.35
+
+
+def gyro_works(window: Window, imu: str) -> bool:
+    """Whether its readings change in most seconds, as even those of a still sensor do."""
+    changed = np.diff(window.readings[:, GYRO_COLUMNS[imu]], axis=0).any(axis=1)
+    seconds = np.floor(window.time_s[1:])
+    return len(np.unique(seconds[changed])) > len(np.unique(seconds)) / 2
 
 
 def main_axis(windows: Sequence[Window], imu: str) -> Floats:
@@ -38,7 +46,7 @@ def pitch_axis(windows: Sequence[Window], imu: str) -> Floats:
     """The main axis, signed so that the first turn after a quiet foot, heel rise, is positive."""
     axis, votes = main_axis(windows, imu), 0.0
     for window in windows:
-        _, rate = on_grid(window, window.readings[:, GYRO_COLUMNS[imu]] @ axis)
+        _, rate = _pitch_rate(window, imu, axis)
         peak = usual_peak(rate)
         moving = np.flatnonzero(np.abs(rate) > _MOVING_SHARE * peak)
         quiet_s = np.minimum(np.diff(moving) * GRID_STEP_S, _LONGEST_FOOT_FLAT_S)
@@ -54,20 +62,31 @@ def usual_peak(rate: Floats) -> float:
 
 
 def steps_from_gyro(window: Window, imu: str, axis: Floats) -> list[Step]:
-    time_s, rate = on_grid(window, window.readings[:, GYRO_COLUMNS[imu]] @ axis)
+    time_s, rate = _pitch_rate(window, imu, axis)
     steps = []
     stance_start = 0
     for start, stop in _swings(rate):
         push_start = max(start - round(_PUSH_OFF_S / GRID_STEP_S), stance_start)
         peak = push_start + int(rate[push_start:start].argmax())
-        toe_off = peak + np.flatnonzero(rate[peak:start] >= _TOE_OFF_SHARE * rate[peak]).max(
-            initial=0
-        )
+        pushing = np.flatnonzero(rate[peak:start] >= _TOE_OFF_SHARE * rate[peak])
+        toe_off = peak + pushing.max(initial=0) + 1
         flat = np.flatnonzero(rate[stance_start:peak] < _HEEL_RISE_SHARE * rate[peak])
         heel_rise_s = time_s[stance_start + flat[-1]] if len(flat) and imu == "foot" else np.nan
-        steps.append(Step(heel_rise_s, time_s[toe_off + 1], time_s[stop]))
+        steps.append(Step(heel_rise_s, time_s[toe_off], time_s[stop]))
         stance_start = stop
     return steps
+
+
+def _pitch_rate(window: Window, imu: str, axis: Floats) -> tuple[Floats, Floats]:
+    """On the grid. A foot rests in each stride, which shows its gyroscope's bias."""
+    time_s, rate = on_grid(window, window.readings[:, GYRO_COLUMNS[imu]] @ axis)
+    size = round(_RESTING_S / GRID_STEP_S)
+    if imu != "foot" or len(rate) < size:
+        return time_s, rate
+    spells = rate[: len(rate) // size * size].reshape(-1, size)
+    unrest = np.ptp(spells, axis=1)
+    bias = np.median(spells[unrest <= np.quantile(unrest, _RESTING_SHARE)])
+    return time_s, rate - np.clip(bias, -_MOST_BIAS_RAD_S, _MOST_BIAS_RAD_S)
 
 
 def _swings(rate: Floats) -> Ints:

@@ -22,7 +22,7 @@ LEG_IMUS = ("foot", "shank")
 _GYRO_LAGS_S = np.array([0, 0.05, 0.1, 0.2, 0.35, 0.55])
 # Rates are compressed above this share of the usual peak, so that shape counts more than size.
 _LINEAR_SHARE = 0.45
-_FAR_OFF_PEAKS = 6.0
+_FASTEST_RAD_S = 20.0  # twice what a walking foot reaches
 
 _FORCE_LAGS_S = np.arange(0, LOOK_BACK_S, 0.1)
 _FORCE_INPUT_LAGS = [0, 1, 3]
@@ -45,11 +45,12 @@ class GyroInputs:
         """The inputs at `rows`, and whether each row is fit to use."""
         columns = GYRO_COLUMNS[self.imu]
         rates = _looking_back(window, window.readings[:, columns] @ self.axis, rows, _GYRO_LAGS_S)
-        rates /= self.peak_rad_s
-        change = np.abs(rates - rates[:, :1]).max(axis=1)
-        usable = window.measured[rows, columns].all(axis=1) & (change > _UNCHANGED)
-        usable &= np.abs(rates).max(axis=1) < _FAR_OFF_PEAKS
-        return np.arcsinh(rates / _LINEAR_SHARE), usable
+        ordered = np.sort(rates)
+        least, most = ordered[:, 0], ordered[:, -1]
+        usable = window.measured[rows, columns].all(axis=1) & (most - least > _UNCHANGED)
+        usable &= np.maximum(most, -least) < _FASTEST_RAD_S
+        usable &= np.maximum(least, -most) < self.peak_rad_s  # a leg cannot spin on one way
+        return np.arcsinh(rates / (_LINEAR_SHARE * self.peak_rad_s)), usable
 
     def to_dict(self) -> dict[str, Any]:
         return {"imu": self.imu, "axis": self.axis.tolist(), "peak_rad_s": self.peak_rad_s}
@@ -70,7 +71,7 @@ class ForceInputs:
         """The inputs at `rows`, and whether each row is fit to use."""
         inputs, usable = [], []
         for fsr, trained_span in zip(self.fsrs, self.spans, strict=True):
-            force = window.readings[:, COLUMN[fsr]].clip(-1e30, 1e30) / trained_span
+            force = window.readings[:, COLUMN[fsr]] / trained_span
             forces = _looking_back(window, force, rows, _FORCE_LAGS_S)
             greatest = forces.max(axis=1, keepdims=True)
             span = greatest - forces.min(axis=1, keepdims=True)

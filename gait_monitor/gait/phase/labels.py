@@ -12,7 +12,7 @@ import numpy as np
 
 from gait_monitor.arrays import Floats, Ints
 from gait_monitor.gait.phase.force_steps import steps_from_forces, with_force_contacts
-from gait_monitor.gait.phase.gyro_steps import pitch_axis, steps_from_gyro
+from gait_monitor.gait.phase.gyro_steps import gyro_works, pitch_axis, steps_from_gyro
 from gait_monitor.gait.phase.inputs import LEG_IMUS
 from gait_monitor.gait.phase.steps import Step
 from gait_monitor.gait.phase.window import EMPTY_WINDOW, Window, unbroken_parts
@@ -25,7 +25,7 @@ _HEEL_RISE_RANGE = (0.35, 0.8)  # as shares of the stance
 _LONGEST_STRIDE_S = 5.0
 # A stride outside these shares of the median holds a pause, or a swing that a gap hid.
 _STRIDE_RANGE = (0.6, 1.5)
-# A lesser sensor labels a walk only if the better one saw under this share of its steps.
+# The shank labels a walk only if the foot saw under this share of its steps.
 _LEAST_STEP_SHARE = 0.5
 
 
@@ -37,6 +37,10 @@ class LabelledWalk:
     @property
     def phase(self) -> Ints:
         return phase_at(self.percent)
+
+    @property
+    def labelled_rows(self) -> Ints:
+        return np.flatnonzero(np.isfinite(self.percent))
 
 
 def phase_at(percent: Floats) -> Ints:
@@ -69,12 +73,13 @@ def label_walks(walks: Sequence[Samples]) -> list[LabelledWalk]:
 def _find_steps(window: Window, axes: Mapping[str, Floats]) -> Sequence[Step]:
     by_force = steps_from_forces(window)
     candidates = [
-        with_force_contacts(steps_from_gyro(window, imu, axis), by_force)
-        for imu, axis in axes.items()
+        steps_from_gyro(window, imu, axis) for imu, axis in axes.items() if gyro_works(window, imu)
     ]
-    candidates.append(by_force)
+    if not candidates:
+        return by_force
     most = max(map(len, candidates))
-    return next(steps for steps in candidates if len(steps) >= _LEAST_STEP_SHARE * most)
+    best = next(steps for steps in candidates if len(steps) >= _LEAST_STEP_SHARE * most)
+    return with_force_contacts(best, by_force)
 
 
 def _percent_from_steps(time_s: Floats, steps: Sequence[Step]) -> Floats:
@@ -93,7 +98,7 @@ def _percent_from_steps(time_s: Floats, steps: Sequence[Step]) -> Floats:
         events_s = [start_s, heel_rise_s, step.toe_off_s, step.contact_s]
         rows = slice(*time_s.searchsorted([start_s, step.contact_s]))
         percent[rows] = np.interp(time_s[rows], events_s, _EVENT_PERCENTS)
-    return np.minimum(percent, 100 - 1e-9)
+    return percent.clip(max=100 - 1e-9)
 
 
 def _percent_from_phases(time_s: Floats, phase: Ints) -> Floats:

@@ -16,6 +16,7 @@ from gait_monitor.terms import PHASES, Phase
 _TICK_S = 0.001
 # Readings closer together than this repeat each other, so each counts for less.
 _INDEPENDENT_AFTER_S = 0.02
+_UNKNOWN = int(Phase.UNKNOWN)
 _ONE_HOT = np.eye(len(Phase), len(PHASES))
 
 
@@ -25,6 +26,11 @@ class PhaseStage(ABC):
     def __init__(self, models: PhaseModels) -> None:
         self._models = models
         self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        self._last_s = np.inf
+        self._window = EMPTY_WINDOW
+        self._debouncer = Debouncer(self._models.durations_s)
 
     def process(self, samples: Samples) -> PhaseEstimates:
         phases: list[int] = []
@@ -43,9 +49,9 @@ class PhaseStage(ABC):
         self._window = self._window.extended(samples)
         evidence, known = self._best_evidence(len(times_s))
         probability = self._probability(evidence, known, times_s)
-        likeliest = np.where(known, probability.argmax(axis=1), Phase.UNKNOWN.value).tolist()
+        likeliest = np.where(known, probability.argmax(axis=1), _UNKNOWN).tolist()
         phases = self._debouncer.follow(times_s, likeliest)
-        if phases != likeliest or Phase.UNKNOWN in phases:
+        if phases != likeliest or _UNKNOWN in phases:
             overruled = np.not_equal(phases, likeliest) | ~known
             probability[overruled] = _ONE_HOT[phases][overruled]
         return phases, probability
@@ -61,11 +67,6 @@ class PhaseStage(ABC):
             inputs, known[rows] = sensor.inputs.read(self._window, rows - count)
             evidence[rows] = self._evidence(sensor, inputs)
         return evidence, known
-
-    def _start_afresh(self) -> None:
-        self._last_s = np.inf
-        self._window = EMPTY_WINDOW
-        self._debouncer = Debouncer(self._models.durations_s)
 
     @abstractmethod
     def _evidence(self, sensor: SensorModels, inputs: Floats) -> Floats:

@@ -21,13 +21,13 @@ from gait_monitor.progress import Progress, no_progress
 from gait_monitor.samples import Samples
 from gait_monitor.terms import PHASES, Phase
 
-LEAST_STRIDES = 3
+_LEAST_STRIDES = 3
 _LEAST_PEAK_RAD_S = 0.2
 _TRAINING_ROWS, _VALIDATION_ROWS, _LEAST_ROWS = 8000, 2000, 100
 _RULES, _EPOCHS, _RIDGE = 14, 12, 1e-4
-_STANDING_SHARE, _STANDING_PERCENT, _STANDING_NOISE = 0.04, 30, 0.05
-_PERCENT_BLUR = 1.0
-_ADDED_VARIANCE = 0.015
+_LONGEST_PHASE_S = 2.0  # a longer one in the user's own labels is a pause
+_PERCENT_BLUR = 1.0  # how far an example counts towards the percents beside its own
+_ADDED_VARIANCE = 0.015  # in input units
 _CHECKED_ROWS = 3000
 _LEAST_AGREEMENT, _MOST_MISCOUNT = 0.88, 0.1
 
@@ -39,17 +39,16 @@ def fit_phase_models(
 
     `validation` only stops the ANFIS's learning and judges the sensors. It may be empty.
     """
-    progress("Labelling gait phases", 0)
+    progress("labelling gait phases", 0)
     walks = _with_labels(label_walks(training))
     held_out = _with_labels(label_walks(validation))
     durations_s = _mean_durations_s(walks)
     candidates = list(_working_inputs(walks))
     fitted = []
     for done, inputs in enumerate(candidates, 1):
-        progress("Learning gait phases", done / (len(candidates) + 1))
+        progress("learning gait phases", done / (len(candidates) + 1))
         x, percent = examples_of(walks, inputs, _TRAINING_ROWS)
         if len(x) >= _LEAST_ROWS:
-            x, percent = _with_standing(x, percent)
             anfis = _fit_anfis(x, percent, *examples_of(held_out, inputs, _VALIDATION_ROWS))
             fitted.append(SensorModels(inputs, anfis, _fit_emissions(x, percent)))
     if not fitted:
@@ -62,12 +61,12 @@ def fit_phase_models(
         for sensor in fitted
         if _follows(PhaseModels((sensor,), durations_s), walks + held_out)
     ]
-    progress("Learning gait phases", 1)
+    progress("learning gait phases", 1)
     return PhaseModels(tuple(sound or fitted[:1]), durations_s)
 
 
 def _with_labels(walks: Sequence[LabelledWalk]) -> list[LabelledWalk]:
-    return [walk for walk in walks if np.isfinite(walk.percent).any()]
+    return [walk for walk in walks if len(walk.labelled_rows)]
 
 
 def _toe_offs(phase: Ints) -> int:
@@ -76,15 +75,18 @@ def _toe_offs(phase: Ints) -> int:
 
 def _mean_durations_s(walks: Sequence[LabelledWalk]) -> Floats:
     strides = sum(_toe_offs(walk.phase) for walk in walks)
-    if strides < LEAST_STRIDES:
+    if strides < _LEAST_STRIDES:
         raise GaitMonitorError(
             f"too little walking to learn the gait phases: {strides} whole strides, and "
-            f"{LEAST_STRIDES} are needed; record a longer walk with a working foot gyroscope, "
+            f"{_LEAST_STRIDES} are needed; record a longer walk with a working foot gyroscope, "
             "and mark both stance and swing if the recording has a phase column"
         )
     totals_s = np.zeros(len(Phase))
     for walk in walks:
-        totals_s += np.bincount(walk.phase[1:], np.diff(walk.window.time_s), len(Phase))
+        phase, time_s = walk.phase, walk.window.time_s
+        starts = np.flatnonzero(np.diff(phase, prepend=-1))
+        lasted_s = np.diff(time_s[starts], append=time_s[-1]).clip(1e-6, _LONGEST_PHASE_S)
+        totals_s += np.bincount(phase[starts], lasted_s, len(Phase))
     return totals_s[: len(PHASES)] / strides
 
 
@@ -102,13 +104,6 @@ def _working_inputs(walks: Sequence[LabelledWalk]) -> Iterator[Inputs]:
             yield ForceInputs((HEEL, forefoot), spans)
 
 
-def _with_standing(x: Floats, percent: Floats) -> tuple[Floats, Floats]:
-    """Adds a still foot as mid-stance, as a treadmill walk may never show one."""
-    shape = round(_STANDING_SHARE * len(x)), x.shape[1]
-    still = np.random.default_rng(0).normal(0, _STANDING_NOISE, shape)
-    return np.vstack([x, still]), np.append(percent, np.full(len(still), _STANDING_PERCENT))
-
-
 def _fit_anfis(x: Floats, percent: Floats, x_held_out: Floats, percent_held_out: Floats) -> Anfis:
     one_hot = np.eye(len(PHASES))
     targets, held_out_targets = one_hot[phase_at(percent)], one_hot[phase_at(percent_held_out)]
@@ -120,7 +115,7 @@ def _fit_anfis(x: Floats, percent: Floats, x_held_out: Floats, percent_held_out:
 
 def _fit_emissions(x: Floats, percent: Floats) -> GaussianEmissions:
     """A Gaussian for each percent, from the examples near it that are in the same phase."""
-    middles = np.arange(100) + 0.5
+    middles = np.linspace(0.5, 99.5, 100)
     nearness = np.exp(-0.5 * ((percent[:, None] - middles) / _PERCENT_BLUR) ** 2)
     memberships = (nearness + 1e-9) * (phase_at(percent)[:, None] == phase_at(middles))
     return fit_emissions(x, memberships, phase_at(middles), _ADDED_VARIANCE)
@@ -130,13 +125,16 @@ def _follows(models: PhaseModels, walks: Sequence[LabelledWalk]) -> bool:
     """Whether the HMM tells swing from stance, and counts the strides, as the labels do."""
     agreeing = compared = miscounted = strides = 0
     for walk in walks:
-        window = walk.window
-        readings = np.where(window.measured, window.readings, np.nan)
-        samples = Samples(np.arange(len(readings)), window.time_s, readings)[:_CHECKED_ROWS]
-        found, labels = HmmPhaseStage(models).process(samples).phase, walk.phase[:_CHECKED_ROWS]
+        window, rows = (
+            walk.window,
+            slice(walk.labelled_rows[0], walk.labelled_rows[0] + _CHECKED_ROWS),
+        )
+        readings = np.where(window.measured[rows], window.readings[rows], np.nan)
+        samples = Samples(np.arange(len(readings)), window.time_s[rows], readings)
+        found, labels = HmmPhaseStage(models).process(samples).phase, walk.phase[rows]
         both = (found != Phase.UNKNOWN) & (labels != Phase.UNKNOWN)
         found, labels = found[both], labels[both]
-        agreeing += np.count_nonzero((found == Phase.SWING) == (labels == Phase.SWING))
+        agreeing += int(np.sum((found == Phase.SWING) == (labels == Phase.SWING)))
         compared += len(labels)
         miscounted += abs(_toe_offs(found) - _toe_offs(labels))
         strides += _toe_offs(labels)

@@ -6,11 +6,14 @@ from itertools import pairwise
 import numpy as np
 
 from gait_monitor.arrays import Bools, Floats
-from gait_monitor.channels import CHANNELS
+from gait_monitor.channels import CHANNELS, GYRO_COLUMNS
 from gait_monitor.samples import MAX_GAP_S, Samples
-from gait_monitor.sensor_health import plausible
+from gait_monitor.sensor_health import MAX_GYRO_RAD_S
 
 LOOK_BACK_S = 2.5
+_MOST_ROWS = 10_000  # bounds the work when the clock is stuck
+_LIMITS = np.full(len(CHANNELS), 1e9)
+_LIMITS[np.r_[tuple(GYRO_COLUMNS.values())]] = MAX_GYRO_RAD_S
 _ALL_COLUMNS = np.arange(len(CHANNELS))
 
 
@@ -26,8 +29,9 @@ class Window:
         """The last LOOK_BACK_S of this window, followed by `samples`."""
         first = 0
         if len(self.time_s):
-            first = max(int(self.time_s.searchsorted(self.time_s[-1] - LOOK_BACK_S)) - 1, 0)
-        measured = plausible(samples.readings)
+            before = int(self.time_s.searchsorted(self.time_s[-1] - LOOK_BACK_S)) - 1
+            first = max(before, len(self.time_s) - _MOST_ROWS, 0)
+        measured = np.abs(samples.readings) <= _LIMITS
         readings = np.concatenate([self.readings[first:], samples.readings])
         if not measured.all():
             _hold_last_good(readings, measured)
