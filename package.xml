@@ -24,7 +24,6 @@
   <exec_depend>std_srvs</exec_depend>
 
   <exec_depend>python3-aiohttp</exec_depend>
-  <exec_depend>python3-lz4</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-rich</exec_depend>

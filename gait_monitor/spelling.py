@@ -40,7 +40,7 @@ def parse_number(text: str, decimal_mark: str = ".") -> float:
     Either mark is taken for the decimal one where it can be nothing else; in 1,023 and 1.023
     only `decimal_mark` is.
     """
-    word = unicodedata.normalize("NFKC", text).replace("\u2212", "-").strip().lower()
+    word = _plain_number(text)
     if word in MISSING:
         return math.nan
     if (match := AMBIGUOUS.fullmatch(word)) and match[1] != decimal_mark:
@@ -55,14 +55,22 @@ def parse_number(text: str, decimal_mark: str = ".") -> float:
     return float(word.replace(",", "."))
 
 
+def is_number(text: str) -> bool:
+    return bool(DECIMAL.fullmatch(_plain_number(text)))
+
+
 def find_decimal_mark(cells: Iterable[str], separator: str) -> str:
     """The mark that most numbers in a table use."""
     clear = {".": 0, ",": 0}
     any_point = False
     for cell in cells:
-        if DECIMAL.fullmatch(word := cell.strip().lower()):
+        if DECIMAL.fullmatch(word := _plain_number(cell)):
             any_point |= "." in word
             for mark in clear:
                 clear[mark] += mark in word and not AMBIGUOUS.fullmatch(word)
     # Spreadsheets separate with semicolons where the comma is the decimal mark.
     return "," if clear[","] > clear["."] or (separator == ";" and not any_point) else "."
+
+
+def _plain_number(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).replace("\u2212", "-").strip().lower()

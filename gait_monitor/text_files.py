@@ -37,6 +37,11 @@ NOT_TEXT = {
     b"#ROSBAG": "a ROS 1 bag; only ROS 2 bags are read",
     b"%PDF": "a PDF document, not plain text",
 }
+ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
+ESCAPED_TO_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)
+}
+CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)  # comes along with text copied from a page
 END_OF_FILE_MARKS = "\x1a\0"  # from DOS, and from a file system after a power cut
 
 logger = logging.getLogger(__name__)
@@ -80,9 +85,9 @@ def stream_text(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> Iterator[tuple[s
         end = text.rfind("\n") + 1
         rest = text[end:]
         if end:
-            yield text[:end], share
+            yield _without_fences(text[:end]), share
     if decoder and (rest := (rest + decoder.decode(b"")).rstrip(END_OF_FILE_MARKS)):
-        yield rest, 1.0
+        yield _without_fences(rest) or "\n", 1.0
 
 
 def spreadsheet_text(cell: str) -> str:
@@ -97,6 +102,10 @@ def check_expansion(path: Path, packed_bytes: int, unpacked_bytes: int) -> None:
             f"{path}: unpacks to over {MAX_EXPANSION} times its size, which is past the limit; "
             "if it is a real recording, unpack it first"
         )
+
+
+def _without_fences(text: str) -> str:
+    return CODE_FENCE.sub("", text) if "`" in text else text
 
 
 def _stream_bytes(path: Path, max_bytes: int) -> Iterator[tuple[bytes, float]]:
@@ -127,32 +136,37 @@ def _unzip(path: Path, file: BinaryIO) -> Iterator[bytes]:
 
 
 class _Decoder:
-    """Decodes as the first bytes suggest, and falls back from UTF-8 to Windows-1252."""
+    """Decodes as the first bytes suggest. Bytes that are not UTF-8 are taken as Windows-1252."""
 
     def __init__(self, path: Path, head: bytes) -> None:
         self._path = path
         self._encoding = _encoding(path, head)
-        self._decoder = codecs.getincrementaldecoder(self._encoding)()
+        errors = "surrogateescape" if self._encoding == "utf-8" else "strict"
+        self._decoder = codecs.getincrementaldecoder(self._encoding)(errors)
         self._line_ends = io.IncrementalNewlineDecoder(None, translate=True)
+        self._has_warned = False
 
     def decode(self, data: bytes) -> str:
         """The next piece of text. No data means the end of the file."""
         try:
             text = self._decoder.decode(data, final=not data)
         except UnicodeError as error:
-            if self._encoding != "utf-8":
-                raise GaitMonitorError(
-                    f"{self._path}: the {self._encoding.upper()} text is damaged or cut short"
-                ) from error
+            raise GaitMonitorError(
+                f"{self._path}: the {self._encoding.upper()} text is damaged or cut short"
+            ) from error
+        if not text.isascii() and ESCAPED_BYTE.search(text):
+            text = text.translate(ESCAPED_TO_WINDOWS_1252)
+            self._warn_of_guess()
+        # Files joined with `cat` have a byte-order mark in the middle too.
+        return self._line_ends.decode(text.replace("\ufeff", ""), final=not data)
+
+    def _warn_of_guess(self) -> None:
+        if not self._has_warned:
+            self._has_warned = True
             logger.warning(
                 "%s: not UTF-8, so read as Windows-1252; if letters look wrong, save it as UTF-8",
                 self._path,
             )
-            data = (self._decoder.getstate()[0] + data).removeprefix(codecs.BOM_UTF8)
-            self._decoder = codecs.getincrementaldecoder("cp1252")("replace")
-            text = self._decoder.decode(data)
-        # Files joined with `cat` have a byte-order mark in the middle too.
-        return self._line_ends.decode(text.replace("\ufeff", ""), final=not data)
 
 
 def _encoding(path: Path, head: bytes) -> str:

@@ -31,13 +31,14 @@ def read_yaml(path: Path, *, as_text: bool = False) -> Any:
 
     With `as_text`, each scalar but null stays as typed, for a caller that knows its type.
     """
-    text = read_text(path, MAX_YAML_BYTES).translate(PLAIN_CHARACTERS).expandtabs(8)
+    text = read_text(path, MAX_YAML_BYTES).translate(PLAIN_CHARACTERS)
     try:
-        roots = list(yaml.compose_all(text, Loader=_LimitedLoader))
+        roots = list(yaml.compose_all(text.expandtabs(), Loader=_LimitedLoader))
         documents = [_Builder(as_text).build(root) for root in roots]
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
-        raise GaitMonitorError(f"{path}: {line}not valid YAML: {error.problem}") from error
+        hint = "; indent with spaces, not tabs" if re.search(r"^ *\t", text, re.MULTILINE) else ""
+        raise GaitMonitorError(f"{path}: {line}not valid YAML: {error.problem}{hint}") from error
     except (yaml.YAMLError, ValueError, OverflowError) as error:
         cause = str(error).splitlines()[0]
         raise GaitMonitorError(f"{path}: not valid YAML: {cause}") from error

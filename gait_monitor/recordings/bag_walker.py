@@ -44,7 +44,8 @@ class Walker:
 
     def runs(self) -> Iterator[tuple[Topic, list[bytes]]]:
         """Runs of one topic's payloads, in the bag's order, without other walkers' samples."""
-        topic, payloads = None, []
+        topic = None
+        payloads: list[bytes] = []
         for messages in self.bag:
             for next_topic, run in groupby(messages, itemgetter(0)):
                 if next_topic.type_name == SAMPLE_TYPE and not self._owns_samples(next_topic):

@@ -66,7 +66,7 @@ def _source(target: str, entry: Any) -> Source:
 
 def _mapping(value: Any, keys: Collection[str], where: str) -> dict[str, Any]:
     if not isinstance(value, dict):
-        raise ValueError(f"{where} must hold 'name: value' entries, not {quoted(value)}")
+        raise ValueError(f"{where} must hold 'name: value' entries")
     mapping = {}
     for key, item in value.items():
         name = plain_name(key)

@@ -1,6 +1,7 @@
 """A delimited text file, read a block of lines at a time."""
 
 import csv
+import logging
 import re
 from collections import deque
 from collections.abc import Collection, Iterator
@@ -8,11 +9,15 @@ from itertools import islice
 from pathlib import Path
 
 from gait_monitor.errors import GaitMonitorError
-from gait_monitor.recordings.layout import BLANKS, MAX_COLUMNS, find_layout, split_line
+from gait_monitor.recordings.layout import BLANKS, COMMENT, MAX_COLUMNS, find_layout, split_line
 from gait_monitor.spelling import find_decimal_mark, quoted
 from gait_monitor.text_files import MAX_TEXT_BYTES, stream_text
 
-CELLS_FOR_DECIMAL_MARK = 5000
+CELLS_FOR_DECIMAL_MARK = 2000
+SUMMARY_ROW = re.compile(r'\W*((grand )?totals?|sum|mean|average):?"? *[\t,;|].*\d', re.IGNORECASE)
+LINES_FOR_SUMMARY = 5
+
+logger = logging.getLogger(__name__)
 
 
 class DelimitedFile:
@@ -67,7 +72,7 @@ class DelimitedFile:
                 raise self.error(line, f"check its quotation marks ({error})") from error
             if any(cells[len(self.names) :]):
                 raise self.error(line, self._too_many(cells))
-            if any(cells[1:]) or (cells and cells[0] and not cells[0].startswith("#")):
+            if any(cells[1:]) or (cells and cells[0] and not COMMENT.match(cells[0])):
                 yield line, cells[: len(self.names)]
 
     def column(self, name: str) -> int:
@@ -93,7 +98,16 @@ class DelimitedFile:
             *whole, last = text.split("\n")
             self.lines.extend([*whole, last] if last else whole)
             self.ends_mid_line = bool(last)
+            self._blank_summary_rows()
         return bool(text)
+
+    def _blank_summary_rows(self) -> None:
+        """A total below the last row is no person and no sample."""
+        for at in range(max(len(self.lines) - LINES_FOR_SUMMARY, 0), len(self.lines)):
+            if self._line_number + at and SUMMARY_ROW.match(self.lines[at]):
+                line = self._line_number + at + 1
+                logger.warning("%s: line %d sums up the others, and is left out", self.path, line)
+                self.lines[at] = ""
 
     def _take_line(self) -> str:
         self._line_number += 1

@@ -6,11 +6,12 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from statistics import median_high
 
-from gait_monitor.spelling import DECIMAL, MISSING, plain_name
+from gait_monitor.spelling import MISSING, is_number, plain_name
 
 # The comma is last because it is also a decimal mark.
 SEPARATORS = ("\t", ";", "|", ",")
 BLANKS = " "  # stands for any run of white space
+COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # but not a spreadsheet's error, such as #REF!
 HEAD_LINES = 200
 MAX_COLUMNS = 2000
 
@@ -32,7 +33,7 @@ def find_layout(lines: Sequence[str], expected: Collection[str]) -> Layout:
     return (
         _by_names(head, expected, SEPARATORS)
         or _by_names(head, expected, [BLANKS])
-        or _by_shape({n: line for n, line in head.items() if not line.startswith("#")} or head)
+        or _by_shape({n: line for n, line in head.items() if not COMMENT.match(line)} or head)
     )
 
 
@@ -91,8 +92,8 @@ def _may_be_decimal_commas(rows: dict[int, list[str]], numeric: list[int]) -> bo
 
 
 def _one_column(head: dict[int, str]) -> Layout:
-    # Spreadsheets pad a lone column with separators, which a header then has too.
-    separator = next((s for s in SEPARATORS if s in head[max(head)].rstrip("\n")[-1:]), "\t")
+    # A spreadsheet may pad a lone column with separators.
+    separator = next(filter(head[max(head)].endswith, SEPARATORS), "\t")
     numeric = [n for n, line in head.items() if _is_numeric(split_line(line, separator))]
     if not numeric:
         return _with_header(head, min(head), separator)
@@ -109,7 +110,8 @@ def _with_header(head: dict[int, str], number: int, separator: str) -> Layout:
 
 
 def _without_header(head: dict[int, str], number: int, separator: str) -> Layout:
-    width = len(split_line(head[number], separator))
+    rows = (split_line(line, separator) for at, line in head.items() if at >= number)
+    width = max(column + 1 for cells in rows for column, cell in enumerate(cells) if cell)
     names = tuple(f"column_{column + 1}" for column in range(width))
     return Layout(separator, names, number, has_header=False)
 
@@ -119,6 +121,6 @@ def _filled(cells: list[str]) -> int:
 
 
 def _is_numeric(cells: list[str]) -> bool:
-    words = [cell.strip().lower().replace("\u2212", "-") for cell in cells]
-    numbers = [word for word in words if word not in MISSING]
-    return bool(numbers) and all(DECIMAL.fullmatch(word) for word in numbers)
+    """Most cells, so that one bad cell does not turn a row into a header."""
+    words = [cell for cell in cells if cell.strip().lower() not in MISSING]
+    return sum(map(is_number, words)) > len(words) / 2

@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -32,7 +33,7 @@ class NumberBlocks:
         self._file = file
         self._columns = list(columns)
         self._time_at = None if time_column is None else self._columns.index(time_column)
-        self._parsers = dict(parsers or {})
+        self._parsers: dict[Any, Callable[[str], float]] = dict(parsers or {})
         self._text_rows = 0
         self._short_rows = 0
 
@@ -56,7 +57,7 @@ class NumberBlocks:
             return np.empty((0, len(self._columns)))
         if separator == BLANKS:
             lines = [" ".join(line.split()) for line in lines]
-        if {line.count(separator) for line in lines} != {len(self._file.names) - 1}:
+        if not self._have_every_column(lines):
             return None
         text = "\n".join(["", *lines, ""])
         if '"' in text or "#" in text or separator == self._file.decimal_mark:
@@ -78,6 +79,15 @@ class NumberBlocks:
         return (
             block if self._time_at is None or np.isfinite(block[:, self._time_at]).all() else None
         )
+
+    def _have_every_column(self, lines: list[str]) -> bool:
+        """And nothing beyond but the separators that some loggers end a line with."""
+        separator = self._file.separator
+        counts = {line.count(separator) for line in lines}
+        extra = max(counts) + 1 - len(self._file.names)
+        if len(counts) > 1 or extra < 0:
+            return False
+        return extra == 0 or all(line.endswith(separator * extra) for line in lines)
 
     def _row(self, line: int, cells: list[str]) -> list[float] | None:
         file = self._file
