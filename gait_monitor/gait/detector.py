@@ -16,7 +16,9 @@ from gait_monitor.models.anfis import Anfis
 from gait_monitor.models.checked_arrays import checked_array, require_positive
 from gait_monitor.terms import FAULTS, TRAINED_GAITS, Phase
 
-EVIDENCE_TICKS = 36  # a stride and a half: longer is surer, shorter answers sooner
+# Three windows that end together. Their taper answers sooner than one window of the same noise.
+EVIDENCE_WINDOWS_TICKS = (10, 20, 44)
+EVIDENCE_TICKS = max(EVIDENCE_WINDOWS_TICKS)
 NOVELTY_TICKS = 80  # a departure of no known kind needs more to go on
 # Evidence is 0 for the regular walk and 1 for a fault as it was acted. A stronger fault is
 # still that fault, so the rules are not asked to extrapolate.
@@ -33,7 +35,7 @@ class Findings:
 
     probability: Floats  # a column for each of FAULTS
     evidence: Floats  # likewise; it ranks faults that come together
-    novelty: Floats  # above 1, the walk is unlike the regular one
+    novelty: Floats  # distance from the regular walk, at which regular walking itself has 1
 
 
 class DetectorRun(Protocol):
@@ -94,7 +96,7 @@ class FeatureWindows:
 
     def __init__(self, postures: Postures) -> None:
         self._postures = postures
-        self._short, self._long = RollingSum(EVIDENCE_TICKS), RollingSum(NOVELTY_TICKS)
+        self._short, self._long = RollingSum(*EVIDENCE_WINDOWS_TICKS), RollingSum(NOVELTY_TICKS)
         self._swing = RollingMean(EVIDENCE_TICKS)
 
     def add(self, ticks: Ticks) -> tuple[Floats, Floats, Floats]:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import combinations
+from dataclasses import dataclass, replace
+from itertools import compress, product
 
 import numpy as np
 
 from gait_monitor.arrays import Bools, Floats, Ints
+from gait_monitor.channels import ACC_COLUMNS, GYRO_COLUMNS
 from gait_monitor.gait.detector import (
     EVIDENCE_TICKS,
     NOVELTY_TICKS,
@@ -16,7 +17,7 @@ from gait_monitor.gait.detector import (
     FeatureWindows,
     anfis_inputs,
 )
-from gait_monitor.gait.postures import Postures, fit_postures
+from gait_monitor.gait.postures import Postures, fit_postures, window_means
 from gait_monitor.gait.ticks import Ticks
 from gait_monitor.models.anfis import Anfis
 from gait_monitor.models.anfis_learning import LearningCurve, fit_anfis
@@ -27,11 +28,11 @@ Stretches = Mapping[Gait, Sequence[Ticks]]
 FOLDS = 5
 SHRINKAGE = 0.3  # towards the diagonal, as there are few strides for so many features
 LEAST_FEATURE_SD = 0.003
-CASES_PER_COMBINATION = 400
-# The limit of novelty, as a multiple of the median on held-out regular walking. Where every
-# fault was acted, little is left for `irregular` to find and a false alarm costs more.
-NOVELTY_LIMIT = 1.6
-NOVELTY_LIMIT_WITH_ALL_FAULTS = 3.0
+CASES_PER_MIXTURE = 400
+SLIP_DEG = 3.0  # how far a strapped sensor may turn between walks
+SLIP_TICKS = 400  # of the regular walk, on which to measure what that does
+# Cases that set the boundary. A fault acted at under half strength is not named.
+MILD_FAULT, CLEAR_FAULT = (0.0, 0.48), (0.56, 1.0)
 TRUSTED_RECALL = 0.7
 TRUSTED_FALSE_SHARE = 0.1
 
@@ -59,9 +60,9 @@ def fit_detector(
     postures = fit_postures([stretch for gait in training.values() for stretch in gait], imus)
     seen = {gait: Windows.of(stretches, postures) for gait, stretches in training.items()}
     unseen = {gait: Windows.of(stretches, postures) for gait, stretches in validation.items()}
-    regular, projection = _discriminant({gait: w.features for gait, w in seen.items()})
-    limit = NOVELTY_LIMIT_WITH_ALL_FAULTS if set(FAULTS) <= set(seen) else NOVELTY_LIMIT
-    weights = _novelty_weights(seen[Gait.REGULAR], unseen[Gait.REGULAR]) / limit**2
+    slips = _slip_effects(postures, training[Gait.REGULAR])
+    regular, projection = _discriminant({gait: w.features for gait, w in seen.items()}, slips)
+    weights = _novelty_weights(seen[Gait.REGULAR], unseen[Gait.REGULAR], slips)
     if len(seen) == 1:
         untrusted = np.zeros(len(FAULTS), bool)
         return Detector(postures, regular, weights, projection, None, untrusted), None
@@ -70,25 +71,58 @@ def fit_detector(
         gait: np.hstack([(w.features - regular) @ projection, w.swing_share])
         for gait, w in unseen.items()
     }
-    x, y, combinations_count = _with_mixtures(_cross_fitted(seen))
-    x_validation, y_validation, _ = _with_mixtures(held_out)
+    cross_fitted = _cross_fitted(seen, slips)
+    x, y = _with_mixtures(cross_fitted)
+    x_validation, y_validation = _with_mixtures(held_out)
+    # Each mixture's cases are one cluster, and its rule starts at their centre.
+    centres = x.reshape(-1, CASES_PER_MIXTURE, x.shape[1]).mean(axis=1)
     anfis, curve = fit_anfis(
-        x, y, x_validation, y_validation, rules=combinations_count, ridge=1e-2, epochs=20
+        x, y, x_validation, y_validation, centres=centres, ridge=1e-2, epochs=20
     )
-    trusted = _trusted(anfis, held_out)
+    trusted = _trusted(anfis, {g: np.vstack([cross_fitted[g], held_out[g]]) for g in seen})
     return Detector(postures, regular, weights, projection, anfis, trusted), curve
 
 
-def _discriminant(features: Mapping[Gait, Floats]) -> tuple[Floats, Floats]:
+def refitted(detector: Detector, walks: Stretches) -> Detector:
+    """The same postures and rules, with the evidence learned anew from `walks`."""
+    features = {gait: Windows.of(walks[gait], detector.postures).features for gait in walks}
+    slips = _slip_effects(detector.postures, walks[Gait.REGULAR])
+    regular, projection = _discriminant(features, slips)
+    return replace(detector, regular=regular, projection=projection)
+
+
+def _slip_effects(postures: Postures, regular: Sequence[Ticks]) -> Floats:
+    """How the mean features shift when an IMU turns a little: a row for each IMU and axis.
+
+    One walk cannot show this, yet it is how the next walk of the same gait will differ.
+    """
+    walk = max(regular, key=len)[:SLIP_TICKS]
+
+    def mean_features(readings: Floats) -> Floats:
+        sums = postures.feature_sums(replace(walk, readings=readings))
+        return window_means(sums.sum(axis=0, keepdims=True))
+
+    slipped = []
+    for imu, axis in product(postures.imus, np.eye(3)):
+        readings = walk.readings.copy()
+        for columns in (ACC_COLUMNS[imu], GYRO_COLUMNS[imu]):
+            vectors = np.nan_to_num(readings[:, columns], posinf=0, neginf=0)
+            readings[:, columns] = vectors + np.radians(SLIP_DEG) * np.cross(axis, vectors)
+        slipped.append(mean_features(readings))
+    return np.concatenate(slipped) - mean_features(walk.readings)
+
+
+def _discriminant(features: Mapping[Gait, Floats], slips: Floats) -> tuple[Floats, Floats]:
     """The regular mean, and the least noisy linear map that takes each fault's mean to its axis."""
     means = {gait: rows.mean(axis=0) for gait, rows in features.items()}
     regular = means[Gait.REGULAR]
-    scatter = np.mean([np.cov(rows.T, bias=True) for rows in features.values()], axis=0)
+    # Neighbouring windows are nearly the same, so a few of them tell as much as all.
+    scatter = np.mean([np.cov(rows[::4].T, bias=True) for rows in features.values()], axis=0)
     scatter = (1 - SHRINKAGE) * scatter + np.diag(
         SHRINKAGE * np.diag(scatter) + LEAST_FEATURE_SD**2
     )
     shifts = np.column_stack([means.get(fault, regular) - regular for fault in FAULTS])
-    whitened = np.linalg.solve(scatter, shifts)
+    whitened = np.linalg.solve(scatter + slips.T @ slips, shifts)
     # The identity keeps this solvable when a fault was not acted, or looks like another.
     return regular, whitened @ np.linalg.inv(shifts.T @ whitened + np.eye(len(FAULTS)))
 
@@ -103,33 +137,39 @@ def _folds(rows: int, overlap: int) -> Iterator[tuple[Bools, Ints]]:
         yield fitted, scored
 
 
-def _cross_fitted(windows: Mapping[Gait, Windows]) -> dict[Gait, Floats]:
+def _cross_fitted(windows: Mapping[Gait, Windows], slips: Floats) -> dict[Gait, Floats]:
     """Evidence from discriminants that did not see it, so the rules learn its real spread."""
     inputs = {gait: np.empty((len(w.features), len(FAULTS) + 1)) for gait, w in windows.items()}
     by_gait = [_folds(len(w.features), EVIDENCE_TICKS) for w in windows.values()]
     for masks in zip(*by_gait, strict=True):
         fold = dict(zip(windows, masks, strict=True))
-        regular, projection = _discriminant({g: w.features[fold[g][0]] for g, w in windows.items()})
+        fitted = {gait: w.features[fold[gait][0]] for gait, w in windows.items()}
+        regular, projection = _discriminant(fitted, slips)
         for gait, (_, scored) in fold.items():
             evidence = (windows[gait].features[scored] - regular) @ projection
             inputs[gait][scored] = np.hstack([evidence, windows[gait].swing_share[scored]])
     return inputs
 
 
-def _with_mixtures(inputs: Mapping[Gait, Floats]) -> tuple[Floats, Floats, int]:
-    """As many cases of each gait as of each mixture, which is the sum of its faults' evidence."""
+def _with_mixtures(inputs: Mapping[Gait, Floats]) -> tuple[Floats, Floats]:
+    """Cases of each gait and of each mixture, whose evidence is the sum of its faults'.
+
+    Half of them are graded: their faults are weaker than acted, and the others mildly present.
+    """
     random = np.random.default_rng(0)
-    acted = [fault for fault in FAULTS if fault in inputs]
-    mixtures = [mix for size in range(len(acted) + 1) for mix in combinations(acted, size)]
+    acted = np.isin(FAULTS, list(inputs))
+    shape = (CASES_PER_MIXTURE, len(FAULTS))
     x, y = [], []
-    for mixture in mixtures:
-        drawn = np.array(
-            [random.choice(inputs[g], CASES_PER_COMBINATION) for g in mixture or [Gait.REGULAR]]
-        )
-        x.append(anfis_inputs(drawn[:, :, :-1].sum(axis=0), drawn[0, :, -1:]))
-        target = [not mixture, *(fault in mixture for fault in FAULTS)]
-        y.append(np.tile(np.array(target, float), (CASES_PER_COMBINATION, 1)))
-    return np.concatenate(x), np.concatenate(y), len(mixtures)
+    for present in product(*[(False, True) if known else (False,) for known in acted]):
+        gaits = list(compress(FAULTS, present)) or [Gait.REGULAR]
+        drawn = np.array([random.choice(inputs[gait], CASES_PER_MIXTURE) for gait in gaits])
+        evidence = drawn[:, :, :-1].sum(axis=0)
+        weaker = random.uniform(*CLEAR_FAULT, shape)
+        grades = np.where(present, weaker, random.uniform(*MILD_FAULT, shape) * acted)
+        evidence[::2] += (grades - evidence.mean(axis=0))[::2]
+        x.append(anfis_inputs(evidence, drawn[0, :, -1:]))
+        y.append(np.tile([not any(present), *present], (CASES_PER_MIXTURE, 1)))
+    return np.concatenate(x), np.concatenate(y, dtype=float)
 
 
 def _trusted(anfis: Anfis, held_out: Mapping[Gait, Floats]) -> Bools:
@@ -147,9 +187,9 @@ def _trusted(anfis: Anfis, held_out: Mapping[Gait, Floats]) -> Bools:
     )
 
 
-def _novelty_weights(seen: Windows, unseen: Windows) -> Floats:
+def _novelty_weights(seen: Windows, unseen: Windows, slips: Floats) -> Floats:
     """Weights under which held-out regular walking lies at a median distance of one."""
-    weights: Floats = 1 / (seen.features.var(axis=0) + LEAST_FEATURE_SD**2)
+    weights: Floats = 1 / (seen.features.var(axis=0) + (slips**2).sum(axis=0) + LEAST_FEATURE_SD**2)
     long = seen.long_features
     departures = [unseen.long_features - long.mean(axis=0)]
     departures += [long[b] - long[a].mean(axis=0) for a, b in _folds(len(long), NOVELTY_TICKS)]

@@ -28,9 +28,10 @@ RANGE_MEASURES = (
     "step_width_m",
     *FAULT_MEASURES,
 )
-RECENT_STRIDES = 3  # the median of these is judged, and no cue comes before there are so many
+RECENT_STRIDES = 3  # no cue comes before there are so many; a set limit judges their median
+LEARNED_LIMIT_STRIDES = 5  # a learned limit lies nearer the noise, and judges the median of more
 LEAST_STRIDES = 3  # to learn a range or a limit from
-SWAY_LIMIT = 1.4  # times the regular median
+SWAY_LIMIT = 1.45  # times the regular median
 COUNT_LIMIT_SD = 3.0
 LEAST_COUNT_MARGIN = 0.03  # as a share of the median
 PACE_MARGIN = 1.3  # how much slower or quicker than any trained gait a stride may be
@@ -70,6 +71,8 @@ def fit_limits(strides: Mapping[Gait, Sequence[Stride]]) -> Limits:
             median = statistics.median(values)
             spread = _MAD_TO_SD * statistics.median(abs(value - median) for value in values)
             margin = max(COUNT_LIMIT_SD * spread, LEAST_COUNT_MARGIN * abs(median), 1.0)
+            # A ranger's counts have a long tail, which a spread alone would miss.
+            margin = max(margin, float(np.percentile(values, 95)) - median)
             is_sway = name == "trunk_sway_deg"
             measures[name] = (median, SWAY_LIMIT * median if is_sway else median + margin)
     paces_s = [statistics.median(_known(gait, "duration_s")) for gait in strides.values() if gait]
@@ -127,32 +130,36 @@ class RecentStrides:
             )
         ]
         self.set_by_therapist: Bools = np.array([bool(fault) for fault in self._set_limits])
-        self._strides: deque[Stride] = deque(maxlen=RECENT_STRIDES)
+        self._strides: deque[Stride] = deque(maxlen=LEARNED_LIMIT_STRIDES)
         self.findings = StrideFindings(np.zeros(len(FAULTS)), settled=False, strange_pace=False)
 
     def add(self, stride: Stride) -> StrideFindings:
         self._strides.append(stride)
         shortest_s, longest_s = self._limits.duration_s
-        usual = [shortest_s <= recent.duration_s <= longest_s for recent in self._strides]
+        recent = list(self._strides)[-RECENT_STRIDES:]
+        usual = [shortest_s <= stride.duration_s <= longest_s for stride in recent]
         enough = len(usual) == RECENT_STRIDES
-        probability = np.array([self._probability(fault) for fault in range(len(FAULTS))])
+        probability = np.array([self._probability(fault, recent) for fault in range(len(FAULTS))])
         self.findings = StrideFindings(probability, enough and usual[-1], enough and not any(usual))
         return self.findings
 
-    def _probability(self, fault: int) -> float:
+    def _probability(self, fault: int, recent: Sequence[Stride]) -> float:
         if set_limits := self._set_limits[fault]:
-            return float(any(sign * (self._median(n) - limit) > 0 for n, limit, sign in set_limits))
+            return float(
+                any(sign * (_median(recent, n) - limit) > 0 for n, limit, sign in set_limits)
+            )
         name = FAULT_MEASURES[fault]
         median, limit = self._limits.measures.get(name, (0.0, 0.0))
-        value = self._median(name)
+        value = _median(self._strides, name)
         if limit <= median or math.isnan(value):
             return 0.0
         # One half at the limit, and nearly nothing at the regular median.
         return 0.5 + 0.5 * math.tanh(4 * (value - limit) / (limit - median))
 
-    def _median(self, name: str) -> float:
-        values = _known(self._strides, name)
-        return statistics.median(values) if len(values) >= 2 else math.nan
+
+def _median(strides: Iterable[Stride], name: str) -> float:
+    values = _known(strides, name)
+    return statistics.median(values) if len(values) >= 2 else math.nan
 
 
 def _known(strides: Iterable[Stride], name: str) -> list[float]:

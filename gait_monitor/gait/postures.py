@@ -21,8 +21,8 @@ from gait_monitor.models.anfis import normalised_strengths
 from gait_monitor.models.checked_arrays import checked_array, require_positive
 from gait_monitor.models.clustering import kmeans
 
-POSTURES = 12
-MAX_DEPARTURE_SD = 3.0  # one jolt must not outweigh a stride
+POSTURES = 24
+MAX_DEPARTURE_SD = 2.5  # one jolt must not outweigh a stride
 MAX_FITTED_SAMPLES = 6000
 LEAST_DEVIATION = 0.02  # m/s^2 or rad/s: about the noise of a cheap IMU
 LEAST_SPREAD = 0.1  # within a posture, as a share of the channel's whole deviation

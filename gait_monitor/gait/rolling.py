@@ -8,20 +8,25 @@ from gait_monitor.arrays import Bools, Floats, Ints
 
 
 class RollingSum:
-    """For each row, the sum of the last `length` rows up to it."""
+    """For each row, the sum of the last rows up to it.
 
-    def __init__(self, length: int) -> None:
-        self._length = length
-        self._totals: Floats | None = None  # running totals at the last `length` rows
+    With several `lengths` it adds the sums over each, which weighs recent rows more.
+    """
+
+    def __init__(self, *lengths: int) -> None:
+        self._lengths, self._longest = lengths, max(lengths)
+        self._totals: Floats | None = None  # running totals at the last rows
 
     def add(self, rows: Floats) -> Floats:
+        kept = self._longest
         if self._totals is None:
-            self._totals = np.zeros((self._length, *rows.shape[1:]))
+            self._totals = np.zeros((kept, *rows.shape[1:]))
         # Summed in one order however the rows are cut, so that rounding is the same too.
         totals = np.concatenate([self._totals, rows])
-        np.add.accumulate(totals[self._length - 1 :], axis=0, out=totals[self._length - 1 :])
-        self._totals = totals[-self._length :]
-        sums: Floats = totals[self._length :] - totals[: -self._length]
+        np.add.accumulate(totals[kept - 1 :], axis=0, out=totals[kept - 1 :])
+        self._totals = totals[-kept:]
+        first, *others = (totals[kept:] - totals[kept - n : -n] for n in self._lengths)
+        sums: Floats = sum(others, first)
         return sums
 
 

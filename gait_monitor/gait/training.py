@@ -13,7 +13,8 @@ from gait_monitor.calibration import Calibration
 from gait_monitor.channels import IMUS, SENSORS
 from gait_monitor.errors import GaitMonitorError
 from gait_monitor.gait.classifier import joined_phase
-from gait_monitor.gait.detector_training import Stretches, fit_detector
+from gait_monitor.gait.detector import Detector
+from gait_monitor.gait.detector_training import Stretches, fit_detector, refitted
 from gait_monitor.gait.limits import fit_limits, regular_ranges
 from gait_monitor.gait.mounting import fit_mounting
 from gait_monitor.gait.paper import fit_paper_detector
@@ -57,20 +58,28 @@ class _Prepared:
 def train_profile(
     walks: Walks, options: TrainingOptions | None = None, progress: Progress = no_progress
 ) -> Profile:
-    """Fit on the first three quarters of each walk, and validate on the rest."""
+    """Fit on the first three quarters of each walk, validate on the rest, then use all."""
     for gait, recordings in walks.items():
         for samples in recordings:
             require_walking(samples, f"the {gait.label} walk")
     parts = {g: [split_for_validation(s) for s in walks[g]] for g in sorted(walks) if walks[g]}
     training = {gait: [first for first, _ in pairs] for gait, pairs in parts.items()}
     validation = {gait: [last for _, last in pairs] for gait, pairs in parts.items()}
-    return fit_profile(training, validation, options or TrainingOptions(), progress)[0]
+    return fit_profile(training, validation, options or TrainingOptions(), progress, refit=True)[0]
 
 
 def fit_profile(
-    training: Walks, validation: Walks, options: TrainingOptions, progress: Progress
+    training: Walks,
+    validation: Walks,
+    options: TrainingOptions,
+    progress: Progress,
+    *,
+    refit: bool = False,
 ) -> tuple[Profile, LearningCurve | None]:
-    """Each validation walk continues the training walk in its place."""
+    """Each validation walk continues the training walk in its place.
+
+    With `refit`, the evidence is learned again from both once the profile has been validated.
+    """
     if Gait.REGULAR not in training:
         raise GaitMonitorError("training needs a regular walk")
     phases = fit_phase_models(_all(training), _all(validation), part_of(progress, 0, 0.4))
@@ -104,7 +113,11 @@ def fit_profile(
         separation=Separation(0.0, {}),
         warnings=tuple(warnings),
     )
-    return _validated(profile, training, validation), curve
+    profile = _validated(profile, training, validation)
+    if refit:
+        whole = {gait: seen.stretches[gait] + unseen.stretches[gait] for gait in training}
+        detectors = tuple(refitted(d, whole) if isinstance(d, Detector) else d for d in detectors)
+    return replace(profile, detectors=detectors), curve
 
 
 def _all(walks: Walks) -> list[Samples]:

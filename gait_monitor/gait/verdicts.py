@@ -21,6 +21,9 @@ from gait_monitor.terms import FAULTS, Gait, Phase, Reason
 
 STARTING_TICKS = 28  # a little over a stride
 SUSTAINED_TICKS = 14  # a fault must last this long to be cued
+# Limits of novelty. A measure past its limit is a second witness, so less will do beside it.
+# Where every fault was acted, little is left for `irregular` to find.
+NOVEL_WITH_MEASURE, NOVEL, NOVEL_WITH_ALL_ACTED = 1.6, 2.0, 3.5
 DROPOUT_TICKS = 10  # an IMU that fails for most of these is left out
 
 _STANDING, _NO_DETECTOR = -2, -1
@@ -109,6 +112,7 @@ class _Stretch:
         self._set = self._recent.set_by_therapist
         self._acted = np.isin(_FAULT_NUMBERS, profile.gaits) & ~self._set
         self._trusted = detector.trusted | ~self._acted
+        self._novel = NOVEL_WITH_ALL_ACTED if set(FAULTS) <= set(profile.gaits) else NOVEL
         self._age = 0
         self._phaseless, self._sustained = Streak(), Streak()
         self._unexplained = Streak(NOVELTY_TICKS)
@@ -126,11 +130,11 @@ class _Stretch:
         # shows it. The long window still holds an acted fault for a while after it has ended.
         acted_fault = (findings.probability > 0.5).any(axis=1)
         unexplained = self._unexplained.add(~acted_fault) >= NOVELTY_TICKS
-        novel = (findings.novelty > 1) & (age >= NOVELTY_TICKS)
-        by_measure = measured * (novel[:, None] | self._set)
+        novelty = findings.novelty * (age >= NOVELTY_TICKS)
+        by_measure = measured * ((novelty > NOVEL_WITH_MEASURE)[:, None] | self._set)
         probability = np.where(self._acted, findings.probability, by_measure) * judged[:, None]
 
-        gait, confidence = self._name(probability, findings, novel & unexplained)
+        gait, confidence = self._name(probability, findings, unexplained & (novelty > self._novel))
         sure = self._sustained.add(probability >= self._cue_probability) >= SUSTAINED_TICKS
         reason[judged & (confidence < self._cue_probability)] = Reason.UNSURE.value
         gait[~judged] = Gait.UNKNOWN.value
@@ -145,7 +149,9 @@ class _Stretch:
         faulty, strongest = present.any(axis=1), np.where(present, strength, -np.inf).argmax(axis=1)
         likeliest = probability.max(axis=1)
         gait = np.where(novel, Gait.IRREGULAR.value, Gait.REGULAR.value)
-        confidence = np.where(novel, np.minimum(findings.novelty - 0.5, 1), 1 - likeliest)
+        confidence = np.where(
+            novel, np.minimum(findings.novelty / self._novel - 0.5, 1), 1 - likeliest
+        )
         return (
             np.where(faulty, _FAULT_NUMBERS[strongest], gait),
             np.where(faulty, probability[np.arange(len(gait)), strongest], confidence),
