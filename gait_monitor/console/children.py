@@ -12,7 +12,7 @@ from typing import Any
 from gait_monitor.errors import GaitMonitorError
 from gait_monitor.progress import Progress, no_progress
 
-LOWEST_PRIORITY = 19
+NICENESS = 10  # the live run always goes first, yet a busy computer still gets it done
 PROGRESS_LINE = re.compile(r"\s*(\d+)% (.*)")
 
 
@@ -28,7 +28,7 @@ async def run_command(words: Sequence[str], progress: Progress = no_progress) ->
     assert child.stderr
     try:
         with suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, child.pid, LOWEST_PRIORITY)
+            os.setpriority(os.PRIO_PROCESS, child.pid, os.nice(0) + NICENESS)
         output, last_words = await asyncio.gather(
             child.stdout.read(), _follow(child.stderr, progress)
         )

@@ -68,8 +68,7 @@ class Steps:
                 self.notice = f"That step failed unexpectedly: {error!r}"
             finally:
                 if activity:
-                    await self._fitting.reread()
-                    self.activity = None
+                    await self._finish()
 
         self.activity = activity or self.activity
         task = asyncio.create_task(run())
@@ -149,6 +148,12 @@ class Steps:
         if walk.folder not in self._reporting:
             self._reporting.add(walk.folder)
             self.start(self._report(person, walk))
+
+    async def _finish(self) -> None:
+        try:
+            await self._fitting.reread()
+        finally:
+            self.activity = None
 
     async def _report(self, person: Person, walk: Entry) -> None:
         words = ["report", str(walk.recording), f"--profile={walk.profile}"]

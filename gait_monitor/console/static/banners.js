@@ -22,14 +22,17 @@ export function renderBanners(state) {
   setText(byId("notice-text"), live.notice ?? "");
   show(byId("notice"), live.notice);
   renderActivity(live.activity);
-  const isFaulty = (sensor) => ["warn", "error"].includes(live.statuses[`bridge: ${sensor}`]?.level);
+  const isFaulty = (sensor) =>
+    ["warn", "error"].includes(live.statuses[`bridge: ${sensor}`]?.level);
   show(byId("check-flag"), Object.keys(SENSORS).some(isFaulty));
 }
 
 function alarmText({ connected, live, records }) {
-  if (!connected) return "Connection lost. Nothing here is live, and cues may still be on. Reconnecting…";
+  if (!connected)
+    return "Connection lost. Nothing here is live, and cues may still be on. Reconnecting…";
   if (!live.fresh) {
-    const silence = live.silent_s === null ? "No data yet." : `No data for ${clock(live.silent_s)}.`;
+    const silence =
+      live.silent_s === null ? "No data yet." : `No data for ${clock(live.silent_s)}.`;
     if (live.source === "replay") return `${silence} The replay is not playing.`;
     const link = live.statuses["bridge: link"];
     return `${silence} ${link?.level === "error" ? link.message : "Check the board and its cable."}`;

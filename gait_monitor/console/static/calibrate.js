@@ -25,7 +25,10 @@ export function render({ records }) {
   if (records === drawnRecords) return;
   drawnRecords = records;
   refill(byId("people"), peopleButtons(records));
-  refill(byId("calibration-walks"), Object.keys(ACTING).map((gait) => walkTile(gait, records)));
+  refill(
+    byId("calibration-walks"),
+    Object.keys(ACTING).map((gait) => walkTile(gait, records)),
+  );
   const gaits = records.trainable.map((gait) => GAITS[gait].name.toLowerCase());
   setText(
     byId("train-hint"),
@@ -37,7 +40,11 @@ export function render({ records }) {
 function peopleButtons({ people, person }) {
   const names = !person || people.includes(person.name) ? people : [person.name, ...people];
   return names.map((name, index) => {
-    const attributes = { id: `person-${index}`, "aria-pressed": name === person?.name, "data-when": "idle" };
+    const attributes = {
+      id: `person-${index}`,
+      "aria-pressed": name === person?.name,
+      "data-when": "idle",
+    };
     return button(element("bdi", {}, name), attributes, () => send("person", { name }));
   });
 }
@@ -61,9 +68,13 @@ function walkTile(gait, records) {
     },
   );
   const leaveOut =
-    walk && gait !== "regular" && !walk.other_fitting &&
-    button(walk.left_out ? "Include" : "Leave out", { id: `leave-${gait}`, "data-when": "idle" }, () =>
-      send("leave_out", { gait, left_out: !walk.left_out }),
+    walk &&
+    gait !== "regular" &&
+    !walk.other_fitting &&
+    button(
+      walk.left_out ? "Include" : "Leave out",
+      { id: `leave-${gait}`, "data-when": "idle" },
+      () => send("leave_out", { gait, left_out: !walk.left_out }),
     );
   return element(
     "div",
@@ -95,7 +106,9 @@ function profileList({ profiles, profile, person, offered_file }) {
       useButton(`Use it for ${person.name}`, "use-offered", "use_offered_profile", {}),
     );
   return [
-    profile && !isStored && element("p", { class: "state", "data-level": "ok" }, `In use: ${profile.file}`),
+    profile &&
+      !isStored &&
+      element("p", { class: "state", "data-level": "ok" }, `In use: ${profile.file}`),
     offer,
     newest,
     earlier.length > 0 &&
@@ -139,7 +152,12 @@ function separation({ accuracy, recall }) {
     element(
       "label",
       {},
-      element("span", { class: "row spread" }, GAITS[gait].name, element("strong", {}, percent(recall[gait]))),
+      element(
+        "span",
+        { class: "row spread" },
+        GAITS[gait].name,
+        element("strong", {}, percent(recall[gait])),
+      ),
       element("progress", { max: 1, value: recall[gait] ?? 0 }),
     ),
   );

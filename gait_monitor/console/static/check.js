@@ -22,7 +22,10 @@ export function render({ connected, live }) {
     troubled += status.level !== "ok";
   }
   const verdict = troubled
-    ? ["warn", `${troubled} of ${sensorRows.size} sensors ${troubled === 1 ? "needs" : "need"} attention`]
+    ? [
+        "warn",
+        `${troubled} of ${sensorRows.size} sensors ${troubled === 1 ? "needs" : "need"} attention`,
+      ]
     : ["ok", "Every sensor is working"];
   showState(byId("check-verdict"), ...verdict);
   renderParts(statuses);
@@ -68,7 +71,10 @@ function tactorRow(site) {
   const slider = element("input", { id, type: "range", min: 0, max: 1, step: 0.05 });
   const shown = element("span", { class: "number" });
   const purpose = element("small", {}, GAITS[fault].name);
-  const attributes = { "aria-label": `Test ${name.toLowerCase()}`, "data-when": "idle fresh motors" };
+  const attributes = {
+    "aria-label": `Test ${name.toLowerCase()}`,
+    "data-when": "idle fresh motors",
+  };
   const test = button("Test", attributes, () => send("buzz", { site }));
   const label = element("label", { for: id }, name, purpose);
   byId("tactors").append(element("div", { class: "tactor" }, label, slider, shown, test));

@@ -43,5 +43,7 @@ function filled(made, attributes, children) {
 }
 
 function present(children) {
-  return children.flat(Infinity).filter((child) => child instanceof Node || typeof child === "string");
+  return children
+    .flat(Infinity)
+    .filter((child) => child instanceof Node || typeof child === "string");
 }

@@ -28,11 +28,26 @@ function measureTile({ name, sides, forms }) {
     "svg",
     { viewBox: `0 0 ${GAUGE.width} 22`, "aria-hidden": true },
     shape("rect", { class: "track", y: 8, width: GAUGE.width, height: 6, rx: 3 }),
-    shape("rect", { class: "range", x: GAUGE.rangeFrom, y: 2, width: GAUGE.rangeTo - GAUGE.rangeFrom, height: 18, rx: 4 }),
+    shape("rect", {
+      class: "range",
+      x: GAUGE.rangeFrom,
+      y: 2,
+      width: GAUGE.rangeTo - GAUGE.rangeFrom,
+      height: 18,
+      rx: 4,
+    }),
     dots,
   );
   const reading = element("p", { class: "reading" }, value, unit);
-  const tile = element("div", { class: "card" }, element("h3", {}, name), reading, gauge, verdict, usual);
+  const tile = element(
+    "div",
+    { class: "card" },
+    element("h3", {}, name),
+    reading,
+    gauge,
+    verdict,
+    usual,
+  );
   byId("measures").append(tile);
 
   return (strides, ranges) => {
@@ -44,9 +59,14 @@ function measureTile({ name, sides, forms }) {
     setText(value, number(latest, form));
     setText(unit, form.unit);
     setText(verdict, words);
-    setText(usual, range ? `Regular ${number(range[0], form)}–${number(range[1], form)}` : "No range yet");
+    setText(
+      usual,
+      range ? `Regular ${number(range[0], form)}–${number(range[1], form)}` : "No range yet",
+    );
     setAttribute(tile, "data-side", side);
-    dots.replaceChildren(...places.flatMap((place, index) => dot(place, index === places.length - 1)));
+    dots.replaceChildren(
+      ...places.flatMap((place, index) => dot(place, index === places.length - 1)),
+    );
   };
 }
 
@@ -69,5 +89,10 @@ function dot(place, isLatest) {
   if (Number.isNaN(place)) return [];
   const x = GAUGE.rangeFrom + place * (GAUGE.rangeTo - GAUGE.rangeFrom);
   const cx = Math.min(Math.max(x, GAUGE.margin), GAUGE.width - GAUGE.margin);
-  return shape("circle", { class: isLatest ? "latest" : "earlier", cx, cy: 11, r: isLatest ? 9 : 3.5 });
+  return shape("circle", {
+    class: isLatest ? "latest" : "earlier",
+    cx,
+    cy: 11,
+    r: isLatest ? 9 : 3.5,
+  });
 }

@@ -23,7 +23,10 @@ export function render({ live, records }) {
   show(byId("trend-card"), reported.length > 1);
   refill(byId("trend"), reported.length > 1 && trendCharts(reported));
   show(byId("walks-card"), records.walks.length > 1);
-  refill(byId("walks"), [...records.walks].reverse().map((walk) => walkRow(walk, files)));
+  refill(
+    byId("walks"),
+    [...records.walks].reverse().map((walk) => walkRow(walk, files)),
+  );
   refill(
     byId("storage"),
     records.problems.map((text) => element("p", { class: "state", "data-level": "warn" }, text)),
@@ -53,9 +56,19 @@ function latestWalk({ person, walks }, files) {
     ["Strides", number(summary.strides)],
   ];
   const tile = ([name, value]) =>
-    element("div", { class: "tile" }, element("h3", {}, name), element("strong", { class: "figure" }, value));
+    element(
+      "div",
+      { class: "tile" },
+      element("h3", {}, name),
+      element("strong", { class: "figure" }, value),
+    );
   return [
-    element("div", { class: "row spread" }, element("h2", {}, `Walk of ${when(walk.started)}`), files(walk, "latest")),
+    element(
+      "div",
+      { class: "row spread" },
+      element("h2", {}, `Walk of ${when(walk.started)}`),
+      files(walk, "latest"),
+    ),
     walk.problem && element("p", { class: "state", "data-level": "warn" }, walk.problem),
     figures && element("div", { class: "tiles" }, figures.map(tile)),
   ];
@@ -63,7 +76,11 @@ function latestWalk({ person, walks }, files) {
 
 function walkRow(walk, files) {
   const { summary } = walk;
-  const figures = [clock(summary?.duration_s ?? walk.duration_s), percent(summary?.regular_share), number(cueCount(summary))];
+  const figures = [
+    clock(summary?.duration_s ?? walk.duration_s),
+    percent(summary?.regular_share),
+    number(cueCount(summary)),
+  ];
   return element(
     "tr",
     {},
@@ -79,14 +96,23 @@ function fileLinks({ key, summary, duration_s }, person, reporting, place) {
     const folder = `/walks/${person.key}/${key}`;
     const style = place === "latest" ? "button primary" : "button";
     return row(
-      element("a", { class: style, href: `${folder}/report.html`, target: "_blank" }, "Open report"),
-      element("a", { class: "button", href: `${folder}/strides.csv`, download: "" }, place === "latest" ? "Strides (CSV)" : "CSV"),
+      element(
+        "a",
+        { class: style, href: `${folder}/report.html`, target: "_blank" },
+        "Open report",
+      ),
+      element(
+        "a",
+        { class: "button", href: `${folder}/strides.csv`, download: "" },
+        place === "latest" ? "Strides (CSV)" : "CSV",
+      ),
     );
   }
   if (reporting.includes(key)) return row(element("p", { role: "status" }, "Making the report…"));
   return row(
     button("Make report", { id: `report-${place}-${key}` }, () => send("report", { key })),
-    duration_s === undefined && element("span", { class: "state", "data-level": "warn" }, "Interrupted"),
+    duration_s === undefined &&
+      element("span", { class: "state", "data-level": "warn" }, "Interrupted"),
   );
 }
 
@@ -94,11 +120,16 @@ function trendCharts(walks) {
   const series = (read) => walks.map(({ started, summary }) => ({ started, value: read(summary) }));
   const median = (field) => series((summary) => summary.measures[field]?.median);
   const measures = MEASURES.map(({ name, forms }) => {
-    const form = forms.find(({ field }) => Number.isFinite(median(field).at(-1).value)) ?? forms.at(-1);
+    const form =
+      forms.find(({ field }) => Number.isFinite(median(field).at(-1).value)) ?? forms.at(-1);
     return trendChart(name, median(form.field), form);
   });
   return [
-    trendChart("Regular", series((summary) => summary.regular_share), PERCENT),
+    trendChart(
+      "Regular",
+      series((summary) => summary.regular_share),
+      PERCENT,
+    ),
     trendChart("Cues", series(cuesPerMinute), PER_MINUTE),
     measures,
   ];

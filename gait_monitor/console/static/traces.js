@@ -4,9 +4,21 @@ import { byId, element, shape } from "./dom.js";
 
 const PHASES = {
   initial_contact: { name: "Initial contact", code: "IC", fill: "#132f57", ink: "#fff", height: 1 },
-  loading_response: { name: "Loading response", code: "LR", fill: "#1f5c99", ink: "#fff", height: 0.9 },
+  loading_response: {
+    name: "Loading response",
+    code: "LR",
+    fill: "#1f5c99",
+    ink: "#fff",
+    height: 0.9,
+  },
   mid_stance: { name: "Mid stance", code: "MS", fill: "#0b7f8c", ink: "#fff", height: 0.8 },
-  terminal_stance: { name: "Terminal stance", code: "TS", fill: "#62bdb4", ink: "#10222e", height: 0.7 },
+  terminal_stance: {
+    name: "Terminal stance",
+    code: "TS",
+    fill: "#62bdb4",
+    ink: "#10222e",
+    height: 0.7,
+  },
   pre_swing: { name: "Pre-swing", code: "PS", fill: "#b1ddb9", ink: "#10222e", height: 0.6 },
   swing: { name: "Swing", code: "SW", fill: "#e4e9ee", ink: "#10222e", height: 0.45 },
 };
@@ -24,12 +36,18 @@ for (const { name, code, fill, ink } of Object.values(PHASES)) {
   byId("phase-key").append(element("li", {}, swatch, name));
 }
 for (const { name, colour, dashes } of FORCES) {
-  const line = shape("path", { d: "M0 5h24", stroke: colour, "stroke-width": 2.5, "stroke-dasharray": dashes });
+  const line = shape("path", {
+    d: "M0 5h24",
+    stroke: colour,
+    "stroke-width": 2.5,
+    "stroke-dasharray": dashes,
+  });
   byId("force-key").append(element("li", {}, shape("svg", { width: 24, height: 10 }, line), name));
 }
 
 export function drawTraces(live) {
-  for (const [source, runs] of Object.entries(live.phases)) drawBand(surface(`band-${source}`, live), runs);
+  for (const [source, runs] of Object.entries(live.phases))
+    drawBand(surface(`band-${source}`, live), runs);
   drawForces(surface("forces", live), live.forces);
 }
 
@@ -38,7 +56,8 @@ function surface(id, { now_s, window_s }) {
   const canvas = byId(id);
   const { clientWidth: width, clientHeight: height } = canvas;
   const pixels = [width, height].map((length) => Math.round(length * devicePixelRatio));
-  if (canvas.width !== pixels[0] || canvas.height !== pixels[1]) [canvas.width, canvas.height] = pixels;
+  if (canvas.width !== pixels[0] || canvas.height !== pixels[1])
+    [canvas.width, canvas.height] = pixels;
   const pen = canvas.getContext("2d");
   pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
   pen.clearRect(0, 0, width, height);

@@ -27,7 +27,8 @@ function verdict({ connected, live, records }) {
   if (!connected) return { name: "No connection", tone: "error", hint: "Reconnecting…" };
   if (!live.fresh) return { name: "No data", tone: "error", hint: "No cues until it returns" };
   if (!records.profile) return { name: "No profile", tone: "idle", hint: "Calibrate to get cues" };
-  if (!live.decision) return { name: "No decision", tone: "error", hint: "The classifier is silent" };
+  if (!live.decision)
+    return { name: "No decision", tone: "error", hint: "The classifier is silent" };
   const { gait, confidence, reason } = live.decision;
   const known = GAITS[gait];
   return known.tone === "idle" ? { ...known, hint: reason } : { ...known, confidence };
@@ -57,6 +58,9 @@ function renderRecording(activity) {
   show(start, !walking);
   show(stop, walking);
   if (walking && hadFocus) stop.focus();
-  setText(byId("walk-clock"), walking ? `● Recording ${clock(activity.elapsed_s)}` : "Not recording");
+  setText(
+    byId("walk-clock"),
+    walking ? `● Recording ${clock(activity.elapsed_s)}` : "Not recording",
+  );
   byId("walk-clock").classList.toggle("running", walking);
 }
