@@ -1,0 +1,95 @@
+"""The figures of the evaluation page."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from gait_monitor.arrays import Floats
+from gait_monitor.gait.evaluation import RegularCheck, ScoredTrial
+from gait_monitor.gait.scoring import Outcome
+from gait_monitor.models.anfis_learning import LearningCurve
+from gait_monitor.reports import style
+from gait_monitor.reports.figures import figure
+from gait_monitor.reports.lanes import Lane, draw_lanes
+from gait_monitor.reports.names import GAIT_COLOURS, GAIT_NAMES
+from gait_monitor.reports.page import Html, percent
+from gait_monitor.reports.spans import GAP_S, Spans
+from gait_monitor.terms import FAULTS, TRAINED_GAITS, Gait
+
+LANE_HEIGHT_IN = 0.2
+
+
+def trial_figure(trial: ScoredTrial) -> Html:
+    elapsed_s = _elapsed_s(trial.outcome)
+    lanes = _lanes(trial.outcome, elapsed_s, with_cues=False)
+    right = percent(float(np.mean(trial.outcome.gait[trial.test_row :] == trial.gait)), 1)
+
+    def draw(canvas: Figure) -> None:
+        axes = canvas.subplots()
+        draw_lanes(axes, lanes, elapsed_s[-1])
+        axes.set_title(f"Walked: {GAIT_NAMES[trial.gait].lower()}", pad=4)
+        axes.get_yticklabels()[trial.gait].set_fontweight("bold")
+        _mark(axes, elapsed_s[trial.validation_row], "choices", "--")
+        _mark(axes, elapsed_s[trial.test_row], "scored", "-")
+
+    caption = f"{Path(trial.name).name}: {right} of the scored part was decided rightly."
+    return figure(draw, caption, height_in=0.55 + LANE_HEIGHT_IN * len(lanes))
+
+
+def check_figure(check: RegularCheck) -> Html:
+    elapsed_s = _elapsed_s(check.outcome)
+    lanes = _lanes(check.outcome, elapsed_s, with_cues=True)
+    cues = " Triangles are cues." if check.outcome.cues else ""
+    return figure(
+        lambda canvas: draw_lanes(canvas.subplots(), lanes, elapsed_s[-1]),
+        f"The decisions over {Path(check.name).name}.{cues}",
+        height_in=0.35 + LANE_HEIGHT_IN * len(lanes),
+    )
+
+
+def learning_figure(curve: LearningCurve) -> Html:
+    def draw(canvas: Figure) -> None:
+        axes = canvas.subplots()
+        axes.plot(curve.training_rmse, marker="o", markersize=3.5, label="Fitted part")
+        axes.plot(curve.validation_rmse, marker="s", markersize=3.5, label="Part for choices")
+        _mark(axes, curve.best_epoch, "kept", ":")
+        axes.set(xlabel="Epoch", ylabel="Root mean square error")
+        axes.margins(y=0.2)
+        axes.set_ylim(0, 1.15 * axes.get_ylim()[1])
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+
+    return figure(
+        draw,
+        "The learning curve. Epoch 0 is least squares on the clustered rules, and each later one "
+        f"also moves the membership functions. Epoch {curve.best_epoch} was kept.",
+        height_in=2.3,
+    )
+
+
+def _elapsed_s(outcome: Outcome) -> Floats:
+    return np.diff(outcome.time_s, prepend=outcome.time_s[0]).clip(min=0).cumsum()
+
+
+def _lanes(outcome: Outcome, elapsed_s: Floats, *, with_cues: bool) -> list[Lane]:
+    steps = Spans(elapsed_s[:-1], elapsed_s[1:])
+    cues_s: dict[Gait, list[float]] = {gait: [] for gait in Gait}
+    for cue in outcome.cues if with_cues else ():
+        cues_s[FAULTS[cue.site]].append(elapsed_s[np.argmax(outcome.time_s == cue.time_s)])
+    lanes = []
+    for gait in Gait:
+        spans = steps[(outcome.gait[1:] == gait) & (steps.lengths_s <= GAP_S)]
+        if len(spans) or gait in TRAINED_GAITS:
+            marks_s = np.array(cues_s[gait])
+            lanes.append(Lane(GAIT_NAMES[gait], GAIT_COLOURS[gait], spans, marks_s=marks_s))
+    return lanes
+
+
+def _mark(axes: Axes, x: float, label: str, dashes: str) -> None:
+    axes.axvline(x, color=style.INK, linewidth=1, linestyle=dashes)
+    axes.annotate(
+        label, (x, 1), (3, 4), xycoords=axes.get_xaxis_transform(), textcoords="offset points"
+    )

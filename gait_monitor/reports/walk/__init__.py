@@ -1,0 +1,1 @@
+"""The report of one walk: its log, summary, page and stride table."""

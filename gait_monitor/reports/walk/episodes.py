@@ -1,0 +1,72 @@
+"""What the walker did after being cued."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from gait_monitor.arrays import Floats
+from gait_monitor.reports.walk.log import NO_DATA, Timeline, WalkLog
+from gait_monitor.samples import MAX_GAP_S
+from gait_monitor.terms import TRAINED_GAITS, Gait, Site
+
+CLEAR_S = 3.0  # of walking without the fault: between two and three strides
+STRIDE_OFFSETS = np.arange(-3, 11)
+
+Outcome = Literal["corrected", "stopped", "unfinished"]
+
+
+@dataclass(frozen=True)
+class Episode:
+    """From a first cue until the fault is gone, the walker stops, or the data ends."""
+
+    start_s: float
+    length_s: float
+    cues: int
+    outcome: Outcome
+
+
+def find_episodes(timeline: Timeline, site: Site, cue_times_s: Floats) -> list[Episode]:
+    episodes = []
+    first = 0
+    while first < len(cue_times_s):
+        start_s = float(cue_times_s[first])
+        end_s, outcome = _end(timeline, site, start_s)
+        stop = max(int(np.searchsorted(cue_times_s, end_s, side="right")), first + 1)
+        episodes.append(Episode(start_s, end_s - start_s, stop - first, outcome))
+        first = stop
+    return episodes
+
+
+def around_first_cues(log: WalkLog, values: Floats, episodes: list[Episode]) -> Floats:
+    """A stride measure with a row an episode, and a column for each of STRIDE_OFFSETS.
+
+    Offset 0 is the last stride to end before the cue. Strides beyond a pause are NaN.
+    """
+    if not len(values):
+        return np.full((len(episodes), len(STRIDE_OFFSETS)), np.nan)
+    start_s, end_s = log.stride_spans.start_s, log.stride_spans.end_s
+    bout = np.append(0, np.cumsum(start_s[1:] - end_s[:-1] > MAX_GAP_S))
+    last = np.searchsorted(end_s, [episode.start_s for episode in episodes], side="right") - 1
+    wanted = last[:, None] + STRIDE_OFFSETS
+    rows = wanted.clip(0, len(values) - 1)
+    return np.where((rows == wanted) & (bout[rows] == bout[last, None]), values[rows], np.nan)
+
+
+def _end(timeline: Timeline, site: Site, cue_s: float) -> tuple[float, Outcome]:
+    spans = timeline.spans
+    clear_since_s = None
+    for run in range(int(np.searchsorted(spans.end_s, cue_s, side="right")), len(spans)):
+        gait, start_s = timeline.gait[run], max(float(spans.start_s[run]), cue_s)
+        if gait == Gait.NOT_WALKING:
+            return start_s, "stopped"
+        if gait == NO_DATA:
+            if spans.end_s[run] - start_s > MAX_GAP_S:
+                return start_s, "unfinished"
+        elif gait not in TRAINED_GAITS or timeline.fault_present[run, site]:
+            clear_since_s = None
+        else:
+            clear_since_s = start_s if clear_since_s is None else clear_since_s
+            if spans.end_s[run] - clear_since_s >= CLEAR_S:
+                return clear_since_s, "corrected"
+    return float(spans.end_s.max(initial=cue_s)), "unfinished"

@@ -1,0 +1,76 @@
+"""Time since a walk began, from a recording whose own clock may start again."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gait_monitor.arrays import Floats
+from gait_monitor.results import Cue, Stride
+from gait_monitor.samples import Samples
+
+# A sample's sequence number and its time in the recording.
+Stamp = tuple[int, float]
+
+
+@dataclass
+class _Stretch:
+    """Samples between two restarts of the clock."""
+
+    first: Stamp
+    last: Stamp
+    start_s: float
+
+    def holds(self, stamp: Stamp) -> bool:
+        return all(a <= b <= c for a, b, c in zip(self.first, stamp, self.last, strict=True))
+
+    def elapsed_s(self, time_s: float) -> float:
+        return self.start_s + (min(max(time_s, self.first[1]), self.last[1]) - self.first[1])
+
+
+class WalkClock:
+    """A restart takes no time, since its length cannot be known."""
+
+    def __init__(self) -> None:
+        self.samples = 0
+        self.lost_samples = 0
+        self.elapsed_s = 0.0
+        self._stretches: list[_Stretch] = []
+
+    @property
+    def restarts(self) -> int:
+        return max(len(self._stretches) - 1, 0)
+
+    def advance(self, samples: Samples) -> tuple[Floats, Floats]:
+        """The elapsed time at each sample, and the step that leads to it."""
+        sequence, time_s = samples.sequence.astype(np.int64), samples.time_s
+        last_sequence, last_s = self._stretches[-1].last if self._stretches else (0, np.inf)
+        runs_back = np.diff(time_s, prepend=last_s) < 0
+        skipped = np.diff(sequence, prepend=last_sequence) - 1
+        self.samples += len(samples)
+        self.lost_samples += int(skipped[~runs_back].clip(min=0).sum())
+
+        before_s, elapsed_s = self.elapsed_s, np.empty(len(samples))
+        cuts = np.flatnonzero(runs_back[1:]) + 1
+        for start, stop in zip([0, *cuts], [*cuts, len(samples)], strict=True):
+            first, last = ((int(sequence[row]), float(time_s[row])) for row in (start, stop - 1))
+            if runs_back[start]:
+                self._stretches.append(_Stretch(first, last, self.elapsed_s))
+            stretch = self._stretches[-1]
+            stretch.last = last
+            elapsed_s[start:stop] = stretch.start_s + (time_s[start:stop] - stretch.first[1])
+            self.elapsed_s = float(elapsed_s[stop - 1])
+        return elapsed_s, np.diff(elapsed_s, prepend=before_s)
+
+    def elapsed_at(self, events: Sequence[Stride | Cue]) -> Floats:
+        """For events in the order in which they happened. One outside the walk goes to its edge."""
+        times_s = np.zeros(len(events))
+        index, previous_s = 0, -np.inf
+        for row, event in enumerate(events if self._stretches else ()):
+            # A looped replay repeats its stamps, so time that runs back means the next stretch.
+            candidates = range(index + (event.time_s < previous_s), len(self._stretches))
+            stamp = (event.sequence, event.time_s)
+            index = next((i for i in candidates if self._stretches[i].holds(stamp)), index)
+            times_s[row] = self._stretches[index].elapsed_s(event.time_s)
+            previous_s = event.time_s
+        return times_s
