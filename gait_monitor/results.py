@@ -25,7 +25,7 @@ class Decisions:
     time_s: Floats
     gait: Ints  # Gait numbers
     confidence: Floats  # 0 to 1
-    reason: Ints  # Reason numbers
+    reason: Ints  # Reason numbers; UNSURE stands beside the best guess
     probability: Floats  # a column for each of FAULTS; a row need not sum to one
     cueable: Bools  # a column for each of FAULTS: sure enough to be cued
     phase: Ints  # the two phase estimates, joined
@@ -45,7 +45,7 @@ class Stride:
     clearance_m: float  # needs a calibration
     step_width_raw: float  # IR counts, which rise as the step gets narrower
     step_width_m: float  # needs a calibration
-    trunk_sway_deg: float  # side to side, peak to peak
+    trunk_sway_deg: float  # peak-to-peak tilt, along the direction in which it is widest
     gait: Gait
 
 

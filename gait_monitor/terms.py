@@ -38,7 +38,7 @@ class Site(Term):
 
 
 class Reason(Term):
-    """Why the classifier has no verdict on the walk."""
+    """Why the classifier has no sure verdict on the walk."""
 
     NONE = 0
     STARTING = 1

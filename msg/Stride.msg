@@ -11,5 +11,5 @@ float64 clearance_raw  # proximity counts, which rise as the foot gets lower
 float64 clearance_m  # least clearance in mid-swing; needs a calibration
 float64 step_width_raw  # IR counts, which rise as the step gets narrower
 float64 step_width_m  # needs a calibration
-float64 trunk_sway_deg  # side to side, peak to peak
+float64 trunk_sway_deg  # peak-to-peak tilt, along the direction in which it is widest
 uint8 gait  # numbered as in Gait
