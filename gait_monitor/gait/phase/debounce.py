@@ -28,7 +28,8 @@ class Debouncer:
         last_in_stance = int(np.flatnonzero(durations_s[:_SWING])[-1])
         self._push_off = min(last_in_stance, Phase.TERMINAL_STANCE)
         self._phase = _UNKNOWN
-        self._confirmed_s = self._held_until_s = -math.inf
+        self._swing_s = swing_s
+        self._confirmed_s = self._held_until_s = self._landing_due_s = -math.inf
 
     def follow(self, times_s: list[float], proposed: list[int]) -> list[int]:
         phases = []
@@ -39,9 +40,7 @@ class Debouncer:
             crosses = self._phase != _UNKNOWN and (phase == _SWING) != (self._phase == _SWING)
             if not crosses or self._may_cross(time_s):
                 if crosses:
-                    # After a gap, the change may be as old as the last sample before it.
-                    hold_s = self._shortest_swing_s if phase == _SWING else self._shortest_stance_s
-                    self._held_until_s = self._confirmed_s + hold_s
+                    self._hold(time_s, phase)
                 self._phase, self._confirmed_s = phase, time_s
             phases.append(self._phase)
         return phases
@@ -49,3 +48,12 @@ class Debouncer:
     def _may_cross(self, time_s: float) -> bool:
         proved = self._phase >= self._push_off or time_s - self._confirmed_s >= self._proof_s
         return proved and time_s >= self._held_until_s
+
+    def _hold(self, time_s: float, phase: int) -> None:
+        """After a gap, the change may be as old as the last sample before it."""
+        if phase == _SWING:
+            self._held_until_s = self._confirmed_s + self._shortest_swing_s
+            self._landing_due_s = self._confirmed_s + self._swing_s
+        else:
+            landed_s = min(max(self._landing_due_s, self._confirmed_s), time_s)
+            self._held_until_s = landed_s + self._shortest_stance_s
