@@ -1,7 +1,7 @@
 """The topics, and the vocabulary as message fields and back.
 
-Nothing here imports ROS. `Type(header=header, **fields)` builds a message of rclpy's or of
-rosbags', and either kind can be read back.
+Nothing here imports ROS, so that bags can be read and written without it. With ROS,
+`Type(header=header, **fields)` builds a message.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from gait_monitor.observers import PhaseSource
 from gait_monitor.results import Cue, Decisions, PhaseEstimates, Status, Stride
 from gait_monitor.samples import Samples
 from gait_monitor.terms import Gait, Level, Site
@@ -17,7 +18,7 @@ from gait_monitor.terms import Gait, Level, Site
 Fields = dict[str, Any]
 
 SAMPLE_TOPIC = "sample"
-PHASE_TOPICS = {"anfis": "phase/anfis", "hmm": "phase/hmm"}
+PHASE_TOPICS: dict[PhaseSource, str] = {"anfis": "phase/anfis", "hmm": "phase/hmm"}
 GAIT_TOPIC = "gait"
 STRIDE_TOPIC = "stride"
 COMMAND_TOPIC = "tactor_command"
@@ -31,6 +32,11 @@ TOPIC_TYPES = {
     COMMAND_TOPIC: "gait_monitor/msg/TactorCommand",
     DIAGNOSTICS_TOPIC: "diagnostic_msgs/msg/DiagnosticArray",
 }
+
+
+def header_of(messages: Sequence[Any], sequence: int) -> Any:
+    """The header of the message with this sequence number, or else of the last."""
+    return next((m for m in messages if m.sequence == sequence), messages[-1]).header
 
 
 def sample_fields(samples: Samples) -> Iterator[Fields]:
@@ -83,7 +89,7 @@ def gait_fields(decisions: Decisions) -> Iterator[Fields]:
             "confidence": float(decisions.confidence[row]),
             "reason": int(decisions.reason[row]),
             "probability": decisions.probability[row].astype(np.float64),
-            # rclpy reads every numpy bool as false. For rosbags, make this list an array.
+            # rclpy reads every numpy bool as false.
             "cueable": decisions.cueable[row].tolist(),
             "phase": int(decisions.phase[row]),
             "stride_count": int(decisions.stride_count[row]),

@@ -5,7 +5,6 @@ import socket
 from contextlib import contextmanager
 
 import pytest
-
 from support.skip_policy import NO_ROS
 
 # Linux's ephemeral ports start at domain 102. A new one for each test keeps the ghosts of killed

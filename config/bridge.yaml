@@ -1,0 +1,11 @@
+# The defaults. Pass an edited copy as `--config FILE`, or `config:=FILE` to ros2 launch.
+/**/bridge:
+  ros__parameters:
+    # Nodes that must be listening before the first sample, with spaces between.
+    wait_for: ""
+    # The board's serial port.
+    port: "/dev/ttyACM0"
+    # The file that turns counts into metres; empty is config/calibration.yaml.
+    calibration: ""
+    # Strength of a test buzz (0 to 1).
+    buzz_strength: 0.8

@@ -1,0 +1,43 @@
+"""The demo's person: a profile trained on one set of walks, and a board that plays another."""
+
+from collections import Counter
+from pathlib import Path
+
+from gait_monitor.live.settings import WalkerSettings
+from gait_monitor.progress import Progress, no_progress
+from gait_monitor.simulation.board import VirtualBoard
+from gait_monitor.simulation.walker import demo_walk, simulate_walk
+from gait_monitor.terms import FAULTS, TRAINED_GAITS, Gait, Site
+
+TRAINING_WALK_S = 30.0
+TRAINING_SEED = 100
+PLAYED_SEED = 1
+
+
+def train_demo_profile(path: Path, progress: Progress = no_progress) -> None:
+    from gait_monitor.gait.profile import save_profile
+    from gait_monitor.gait.training import TrainingOptions, train_profile
+
+    walks = {
+        gait: [simulate_walk(TRAINING_WALK_S, {gait} & {*FAULTS}, seed=TRAINING_SEED + gait)]
+        for gait in TRAINED_GAITS
+    }
+    save_profile(train_profile(walks, TrainingOptions(person="Demo"), progress=progress), path)
+
+
+class DemoWalker:
+    """Follows its script of all gaits on `board`, except while it is told to act one."""
+
+    def __init__(self, settings: WalkerSettings) -> None:
+        self._acted: Gait | None = None
+        walk = demo_walk(PLAYED_SEED, acted=lambda: self._acted)
+        # An accelerated board waits for a slow computer, where a real one would drop samples.
+        self.board = VirtualBoard(
+            walk, Path(settings.link), settings.rate, lossless=settings.rate > 1
+        )
+
+    def act(self, gait: Gait | None) -> None:
+        self._acted = gait
+
+    def pulses(self) -> Counter[Site]:
+        return Counter(pulse.site for pulse in self.board.pulses)

@@ -1,0 +1,37 @@
+"""What a live run is asked to do, and what came of it, with or without ROS."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from gait_monitor.gait.settings import ClassifierSettings, FeedbackSettings
+from gait_monitor.live.settings import (
+    BridgeSettings,
+    ConsoleSettings,
+    PlayerSettings,
+    WalkerSettings,
+)
+from gait_monitor.terms import Site
+
+
+@dataclass(frozen=True)
+class Plan:
+    source: BridgeSettings | PlayerSettings
+    walker: WalkerSettings | None = None  # a simulated walker behind the bridge's port
+    profile: Path | None = None
+    classifier: ClassifierSettings = field(default_factory=ClassifierSettings)
+    feedback: FeedbackSettings = field(default_factory=FeedbackSettings)
+    record: Path | None = None
+    console: ConsoleSettings | None = None
+    namespace: str | None = None  # None is the root, or one of its own if that is taken
+    max_seconds: float = math.inf  # on the wall clock, so that it ends without a board too
+    max_samples: float = math.inf
+
+
+@dataclass(frozen=True)
+class Summary:
+    samples: int
+    lost: int  # on the link, or between nodes
+    pulses: Mapping[Site, int]  # that reached a board
+    cues: Mapping[Site, int]  # that were decided on; a late one gives no pulse

@@ -1,0 +1,70 @@
+"""Records a live run together with the profile and the settings that its statuses report."""
+
+import logging
+import shutil
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from gait_monitor.errors import GaitMonitorError
+from gait_monitor.gait.settings import ClassifierSettings, FeedbackSettings
+from gait_monitor.live.settings import path_or_none
+from gait_monitor.live.statuses import FEEDBACK, PROFILE
+from gait_monitor.observers import Observer
+from gait_monitor.results import Status
+from gait_monitor.settings import from_mapping
+
+SECTIONS = {PROFILE: ("classifier", ClassifierSettings), FEEDBACK: ("tactor", FeedbackSettings)}
+
+
+class Setup(Observer):
+    """What is in force. The statuses tell it, so a change made over ROS counts too."""
+
+    def __init__(self) -> None:
+        self.on_change: Callable[[str | None, dict[str, Any]], None] = lambda text, settings: None
+        self._profile_text: str | None = None
+        self._settings: dict[str, Any] = {}
+        self._heard: dict[str, dict[str, str]] = {}
+
+    def settings(self) -> dict[str, Any]:
+        """By node."""
+        return self._settings
+
+    def on_statuses(self, statuses: Sequence[Status]) -> None:
+        for status in statuses:
+            if status.name in SECTIONS and self._heard.get(status.name) != status.values:
+                self._heard[status.name] = dict(status.values)
+                self._take_up(status.name, dict(status.values))
+                self.on_change(self._profile_text, self._settings)
+
+    def _take_up(self, name: str, values: dict[str, str]) -> None:
+        if name == PROFILE:
+            self._profile_text = _text_of(path_or_none(values.pop("path", "")))
+        node, settings_type = SECTIONS[name]
+        with suppress(GaitMonitorError):  # from a node of another version
+            settings: Any = from_mapping(settings_type, values, node)
+            self._settings = {**self._settings, node: asdict(settings)}
+
+
+@contextmanager
+def no_empty_bag_on_error(path: Path | None, samples: Callable[[], int]) -> Iterator[None]:
+    """A run that never started leaves no bag, which would block the next try under its name."""
+    is_new = path is not None and not path.exists() and not path.is_symlink()
+    try:
+        yield
+    except GaitMonitorError:
+        if path is not None and is_new and not samples():
+            shutil.rmtree(path, ignore_errors=True)
+            with suppress(OSError):
+                path.unlink()
+        raise
+
+
+def _text_of(profile: Path | None) -> str | None:
+    try:
+        return profile.read_text(encoding="utf-8") if profile else None
+    except (OSError, UnicodeError) as error:
+        logging.getLogger(__name__).warning("%s: cannot be kept in a recording: %s", profile, error)
+        return None

@@ -1,0 +1,83 @@
+"""The settings of each node. They are its ROS parameters, and its section in a settings file."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from gait_monitor.gait.settings import ClassifierSettings, FeedbackSettings
+from gait_monitor.resources import config_file
+from gait_monitor.settings import setting
+
+
+@dataclass(frozen=True)
+class SourceSettings:
+    wait_for: str = setting(
+        "", "Nodes that must be listening before the first sample, with spaces between"
+    )
+
+
+@dataclass(frozen=True)
+class BridgeSettings(SourceSettings):
+    port: str = setting("/dev/ttyACM0", "The board's serial port")
+    calibration: str = setting(
+        "", "The file that turns counts into metres; empty is config/calibration.yaml"
+    )
+    buzz_strength: float = setting(
+        FeedbackSettings.strength_foot, "Strength of a test buzz", minimum=0.0, maximum=1.0
+    )
+
+
+@dataclass(frozen=True)
+class PlayerSettings(SourceSettings):
+    recording: str = setting("", "The recording to play")
+    columns: str = setting("", "The map of a CSV file's layout and units, if it needs one")
+    rate: float = setting(1.0, "Times real time; 0 is as fast as the graph can go", minimum=0.0)
+
+
+@dataclass(frozen=True)
+class WalkerSettings:
+    link: str = setting("", "Where to link the virtual board's port")
+    rate: float = setting(1.0, "Times real time", minimum=0.01)
+    act: str = setting(
+        "script",
+        "The gait to walk, or the script of all gaits",
+        choices=("script", "regular", "low_clearance", "narrow_step", "trunk_sway"),
+    )
+
+
+@dataclass(frozen=True)
+class ProfileSettings:
+    profile: str = setting("", "The walker's profile; with none there are no decisions or cues")
+
+
+@dataclass(frozen=True)
+class ClassifierNodeSettings(ClassifierSettings, ProfileSettings):
+    """The profile is apart from ClassifierSettings, since `analyze` takes it as an option."""
+
+
+@dataclass(frozen=True)
+class RecorderSettings:
+    path: str = setting("", "The bag to write, which must not exist")
+
+
+@dataclass(frozen=True)
+class ConsoleSettings:
+    port: int = setting(
+        0, "The page's port; 0 is the usual one, or any free one", minimum=0, maximum=65535
+    )
+    host: str = setting("127.0.0.1", "The address to serve on; any other needs the printed token")
+    data_dir: str = setting(
+        "", "Where people, profiles and walks are kept; empty is ~/.local/share/gait_monitor"
+    )
+    calibration: str = setting(
+        "", "The calibration for new profiles; empty is config/calibration.yaml"
+    )
+    source: str = setting("board", "What gives the samples", choices=("board", "demo", "replay"))
+
+
+def path_or_none(text: str) -> Path | None:
+    """A setting's path, where empty text is none."""
+    return Path(text).expanduser() if text else None
+
+
+def calibration_path(text: str) -> Path:
+    return path_or_none(text) or config_file("calibration.yaml")

@@ -1,0 +1,161 @@
+"""Shows phase, decision and cues on standard error: a panel on a terminal, lines elsewhere."""
+
+from __future__ import annotations
+
+import sys
+import threading
+import time
+from collections import Counter, deque
+from collections.abc import Sequence
+from contextlib import suppress
+
+from rich.console import Console
+from rich.live import Live
+from rich.table import Table
+from rich.text import Text
+
+from gait_monitor.live.statuses import FEEDBACK, INPUTS_SUFFIX, LINK, PROFILE
+from gait_monitor.observers import Observer, PhaseSource
+from gait_monitor.results import Cue, Decisions, PhaseEstimates, Status, Stride
+from gait_monitor.samples import MAX_GAP_S, Samples
+from gait_monitor.terms import FAULTS, REASON_TEXT, Gait, Level, Phase, Reason, Site, Term
+
+REFRESH_S = 0.1
+CUE_LIT_S = 0.4
+MAX_WAITING_LINES = 10_000
+GAIT_STYLES = {Gait.REGULAR: "bold green", **dict.fromkeys([*FAULTS, Gait.IRREGULAR], "bold red")}
+
+
+class TerminalView(Observer):
+    """Writes from its own thread inside a `with` block, so a blocked terminal delays nothing."""
+
+    def __init__(self) -> None:
+        self._time_s: float | None = None
+        self._heard_s = 0.0
+        self._phases = {"hmm": Phase.UNKNOWN, "anfis": Phase.UNKNOWN}
+        self._decision: tuple[Gait, float, Reason] | None = None
+        self._stride: Stride | None = None
+        self._cues: Counter[Site] = Counter()
+        self._lit_until_s = dict.fromkeys(Site, 0.0)
+        self._statuses: dict[str, Status] = {}
+        self._troubles: dict[str, str] = {}
+        self._lines: deque[str] = deque(maxlen=MAX_WAITING_LINES)
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._show, name="terminal", daemon=True)
+
+    def __enter__(self) -> TerminalView:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closing.set()
+        self._thread.join(timeout=2.0)
+
+    def on_samples(self, samples: Samples) -> None:
+        self._time_s, self._heard_s = float(samples.time_s[-1]), time.monotonic()
+
+    def on_phases(self, source: PhaseSource, estimates: PhaseEstimates) -> None:
+        self._phases[source] = Phase(estimates.phase[-1])
+
+    def on_decisions(self, decisions: Decisions) -> None:
+        for row, number in enumerate(decisions.gait.tolist()):
+            changed = self._decision is None or self._decision[0] != number
+            self._decision = Gait(number), decisions.confidence[row], Reason(decisions.reason[row])
+            if changed:
+                phase = _words(Phase(decisions.phase[row]))
+                self._lines.append(f"{decisions.time_s[row]:8.2f} s  [{phase}] {self._verdict()}")
+
+    def on_stride(self, stride: Stride) -> None:
+        self._stride = stride
+
+    def on_cue(self, cue: Cue) -> None:
+        self._cues[cue.site] += 1
+        self._lit_until_s[cue.site] = time.monotonic() + CUE_LIT_S
+        self._lines.append(f"{cue.time_s:8.2f} s  cue: {cue.site.label}")
+
+    def on_statuses(self, statuses: Sequence[Status]) -> None:
+        self._statuses = {**self._statuses, **{status.name: status for status in statuses}}
+        troubles = self._root_troubles()
+        for name, status in self._statuses.items():
+            recovered = name in self._troubles and status.level == Level.OK
+            if recovered or (name in troubles and troubles[name] != self._troubles.get(name)):
+                self._lines.append(f"{name}: {status.message}")
+        self._troubles = troubles
+
+    def _root_troubles(self) -> dict[str, str]:
+        """What is wrong, without what merely follows from having no board or no profile."""
+        troubles = {n: s.message for n, s in self._statuses.items() if s.level != Level.OK}
+        if LINK in troubles or self._is_stale():
+            return {n: m for n, m in troubles.items() if n == LINK or n.startswith("recorder")}
+        if PROFILE in troubles:
+            return {n: m for n, m in troubles.items() if not n.endswith(INPUTS_SUFFIX)}
+        return troubles
+
+    def _is_stale(self) -> bool:
+        return self._time_s is None or time.monotonic() - self._heard_s > MAX_GAP_S
+
+    def _show(self) -> None:
+        console = Console(stderr=True)
+        with suppress(OSError):  # the terminal may close first
+            if console.is_terminal and not console.is_dumb_terminal:
+                self._show_panel(console)
+            else:
+                self._show_lines()
+
+    def _show_lines(self) -> None:
+        closing = False
+        while not closing:
+            closing = self._closing.wait(REFRESH_S)
+            while self._lines:
+                print(self._lines.popleft(), file=sys.stderr, flush=True)
+
+    def _show_panel(self, console: Console) -> None:
+        with Live(
+            console=console, auto_refresh=False, transient=True, redirect_stdout=False
+        ) as live:
+            while not self._closing.wait(REFRESH_S):
+                live.update(self._panel(), refresh=True)
+
+    def _panel(self) -> Table:
+        panel = Table.grid(padding=(0, 2))
+        panel.add_column(style="dim", min_width=6)
+        if self._is_stale():
+            panel.add_row("Time", Text("no samples", "bold yellow"))
+        else:
+            panel.add_row("Time", f"{self._time_s:.1f} s")
+            if self._decision is not None and PROFILE not in self._troubles:
+                self._add_walk(panel, self._decision[0])
+        for message in self._troubles.values():
+            panel.add_row("Check", Text(message, "yellow"))
+        panel.add_row("", Text("Ctrl-C stops.", "dim"))
+        return panel
+
+    def _add_walk(self, panel: Table, gait: Gait) -> None:
+        hmm, anfis = (_words(self._phases[source]) for source in ("hmm", "anfis"))
+        panel.add_row("Phase", f"HMM {hmm:<18}ANFIS {anfis}")
+        panel.add_row("Gait", Text(self._verdict(), GAIT_STYLES.get(gait, "")))
+        cues = Text()
+        for site, until_s in self._lit_until_s.items():
+            lit = time.monotonic() < until_s
+            cues.append(f"{site.label} {self._cues[site]}", "reverse" if lit else "").append("   ")
+        feedback = self._statuses.get(FEEDBACK)
+        if feedback and feedback.values.get("enabled") == "false":
+            cues.append("muted", "bold yellow")
+        panel.add_row("Cues", cues)
+        if stride := self._stride:
+            panel.add_row(
+                "Stride",
+                f"{stride.cadence_steps_per_min:.0f} steps/min, stance {stride.stance_share:.0%}, "
+                f"trunk sway {stride.trunk_sway_deg:.1f} deg",
+            )
+
+    def _verdict(self) -> str:
+        assert self._decision is not None
+        gait, confidence, reason = self._decision
+        if gait == Gait.UNKNOWN:
+            return f"{_words(gait)}: {REASON_TEXT[reason]}"
+        return _words(gait) + ("" if gait == Gait.NOT_WALKING else f" ({confidence:.0%})")
+
+
+def _words(term: Term) -> str:
+    return term.label.replace("_", " ")

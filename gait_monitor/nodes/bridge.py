@@ -1,0 +1,90 @@
+"""The bridge: the board's samples onto the graph, and the graph's commands to its tactors."""
+
+import math
+import sys
+import time
+from collections import deque
+from functools import partial
+from typing import Any
+
+from std_srvs.srv import Trigger
+
+from gait_monitor.calibration import load_calibration
+from gait_monitor.device.link import BoardLink
+from gait_monitor.live.settings import BridgeSettings, calibration_path
+from gait_monitor.live.statuses import NO_BUZZ
+from gait_monitor.messages import COMMAND_TOPIC, cue_from, sample_fields
+from gait_monitor.nodes.diagnostics import header_at, stamp_ns_of
+from gait_monitor.nodes.namespaces import claim_namespace
+from gait_monitor.nodes.runtime import run_node
+from gait_monitor.nodes.sensor_topics import SensorTopics
+from gait_monitor.nodes.source import READ_TIMEOUT_S, SourceNode
+from gait_monitor.nodes.topics import DEPTH, Inbox
+from gait_monitor.results import Status
+from gait_monitor.samples import Samples
+from gait_monitor.terms import Site
+
+
+class BridgeNode(SourceNode[BridgeSettings]):
+    def __init__(self, defaults: BridgeSettings) -> None:
+        super().__init__("bridge", defaults, changeable=["buzz_strength"])
+        self.link = BoardLink(self.settings.port)
+        self.resources.push(self.link)
+        self._published: deque[tuple[int, int]] = deque(maxlen=DEPTH)  # sequence and stamp
+        calibration = load_calibration(calibration_path(self.settings.calibration))
+        self._sensor_topics = SensorTopics(self, calibration)
+        self.commands = Inbox(self, COMMAND_TOPIC, self._on_commands)
+        for site in Site:
+            self.create_service(Trigger, f"buzz/{site.label}", partial(self._on_buzz, site))
+
+    def pump(self) -> None:
+        self.link.__enter__()  # only now, since opening the port starts the board
+        while not self.stopping.is_set():
+            samples = self.link.read(READ_TIMEOUT_S)
+            if len(samples):
+                self._publish(samples)
+
+    def tick(self) -> None:
+        self._sensor_topics.find_listeners()
+        super().tick()
+
+    def statuses(self) -> list[Status]:
+        return self.link.statuses() if self.started else []
+
+    def _publish(self, samples: Samples) -> None:
+        for fields in sample_fields(samples):
+            age_s = self.link.age_s(fields["sequence"])
+            stamp_ns = time.time_ns() - (round(age_s * 1e9) if math.isfinite(age_s) else 0)
+            self._published.appendleft((fields["sequence"], stamp_ns))
+            header = header_at(stamp_ns)
+            self.samples.publish(header, fields)
+            self._sensor_topics.publish(header, fields["readings"])
+
+    def _on_commands(self, commands: list[Any]) -> None:
+        for command in commands:
+            # A command from a bag or a replay answers a sample that this bridge never published.
+            answered = (command.sequence, stamp_ns_of(command.header))
+            if command.site < len(Site) and answered in self._published.copy():
+                self.link.send(cue_from(command))
+            else:
+                self.link.refused_cues += 1
+
+    def _on_buzz(self, site: Site, _request: Any, response: Any) -> Any:
+        response.success = self.link.buzz(site, self.settings.buzz_strength)
+        if not response.success:
+            response.message = NO_BUZZ
+        return response
+
+
+def only_bridge() -> BridgeNode:
+    node = BridgeNode(BridgeSettings())
+    node.resources.enter_context(claim_namespace(node.get_namespace()))
+    return node
+
+
+def main() -> int:
+    return run_node(only_bridge)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

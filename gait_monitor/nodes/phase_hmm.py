@@ -1,0 +1,15 @@
+"""The executable of the HMM phase node."""
+
+import sys
+
+from gait_monitor.live.settings import ProfileSettings
+from gait_monitor.nodes.phase import PhaseNode
+from gait_monitor.nodes.runtime import run_node
+
+
+def main() -> int:
+    return run_node(lambda: PhaseNode("hmm", ProfileSettings()))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,28 @@
+"""The demo's walker as a node, so that the console can tell it which gait to act."""
+
+import sys
+
+from gait_monitor.live.demo import DemoWalker
+from gait_monitor.live.settings import WalkerSettings
+from gait_monitor.nodes.base import GaitNode
+from gait_monitor.nodes.runtime import run_node
+from gait_monitor.terms import Gait
+
+
+class WalkerNode(GaitNode[WalkerSettings]):
+    def __init__(self, defaults: WalkerSettings) -> None:
+        super().__init__("walker", defaults, changeable=["act"])
+        self.walker = DemoWalker(self.settings)
+        self.apply(self.settings)
+        self.resources.enter_context(self.walker.board)
+
+    def apply(self, settings: WalkerSettings) -> None:
+        self.walker.act(Gait.__members__.get(settings.act.upper()))
+
+
+def main() -> int:
+    return run_node(lambda: WalkerNode(WalkerSettings()))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
