@@ -3,8 +3,8 @@ VENV := .venv
 BIN := $(VENV)/bin
 PACKAGING := pyproject.toml setup.py CMakeLists.txt $(wildcard msg/*.msg)
 # The firmware's tools and simulator, and the browser that tests the console.
-DEBIAN_PACKAGES := arduino-builder arduino-core-avr avr-libc chromium gcc-avr libelf-dev \
-	libsimavr-dev simavr
+DEBIAN_PACKAGES := arduino-builder arduino-core-avr avr-libc avrdude chromium gcc-avr \
+	libelf-dev libsimavr-dev simavr
 BENCHMARKS := $(basename $(notdir $(shell grep -l '^def main' benchmarks/*.py)))
 
 export ROS_AUTOMATIC_DISCOVERY_RANGE ?= LOCALHOST

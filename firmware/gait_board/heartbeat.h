@@ -1,0 +1,21 @@
+// The timer interrupt that paces the samples, obeys commands and ends pulses. No sensor can
+// hold it up, since sensors are read outside it.
+#pragma once
+
+#include <stdint.h>
+
+namespace heartbeat {
+
+struct CommandCounts {
+  uint16_t started;
+  uint16_t refused;
+};
+
+void begin();
+
+// Sleeps until a sample is due, and returns its number. A sample that was missed leaves a gap.
+uint32_t awaitSample();
+
+CommandCounts commandCounts();
+
+}  // namespace heartbeat

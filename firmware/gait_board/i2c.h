@@ -1,0 +1,27 @@
+// The I2C bus, with a bound on every wait and recovery from a chip that holds it.
+#pragma once
+
+#include "protocol.h"
+
+namespace i2c {
+
+void begin();
+
+// Connects one channel of the TCA9548A. The Yost option has none, so there it only checks the bus.
+Fault select(uint8_t channel);
+
+Fault read(uint8_t address, uint8_t firstRegister, uint8_t* values, uint8_t size);
+
+// Writes pairs of a register and its value, up to the first failure.
+Fault write(uint8_t address, const uint8_t (*settings)[2], uint8_t count);
+
+template <uint8_t Count>
+Fault write(uint8_t address, const uint8_t (&settings)[Count][2]) {
+  return write(address, settings, Count);
+}
+
+// What a read gives once the chip has let go of the bus. I2C itself does not report that, so
+// each driver reads on into a register that never holds this value.
+constexpr uint8_t RELEASED = 0xFF;
+
+}  // namespace i2c

@@ -1,0 +1,92 @@
+#include "mpu.h"
+
+#include "config.h"
+#include "i2c.h"
+
+namespace {
+
+enum Register : uint8_t {
+  SMPLRT_DIV = 0x19,
+  CONFIG = 0x1A,
+  GYRO_CONFIG = 0x1B,
+  ACCEL_CONFIG = 0x1C,
+  ACCEL_CONFIG2 = 0x1D,
+  INT_ENABLE = 0x38,
+  INT_STATUS = 0x3A,
+  PWR_MGMT_1 = 0x6B,
+  WHO_AM_I = 0x75,
+};
+
+constexpr uint8_t MPU6050_ID = 0x68;
+// MPU-6050, 6500, 9250, 9255, 6515 and 6886, the ICM-20689, and two common clones.
+constexpr uint8_t KNOWN_IDS[] = {MPU6050_ID, 0x70, 0x71, 0x73, 0x74, 0x19, 0x98, 0x72, 0x75};
+
+constexpr uint8_t WIDEST_RANGE = 0x18;
+constexpr uint8_t LOW_PASS_42_HZ = 3;  // under half the sample rate
+constexpr uint8_t DATA_READY = 0x01;
+constexpr uint8_t SETTLE_SAMPLES = 10;
+
+constexpr uint8_t RESET[][2] = {{PWR_MGMT_1, 0x80}};
+constexpr uint8_t SETTINGS[][2] = {
+    {PWR_MGMT_1, 0x01},  // awake, on the gyroscope's clock
+    {SMPLRT_DIV, 0},     // 1 kHz, so that a reading is at most 1 ms old
+    {CONFIG, LOW_PASS_42_HZ},
+    {GYRO_CONFIG, WIDEST_RANGE},
+    {ACCEL_CONFIG, WIDEST_RANGE},
+    {INT_ENABLE, DATA_READY},
+};
+// All but the MPU-6050 filter acceleration apart.
+constexpr uint8_t LATER_SETTINGS[][2] = {{ACCEL_CONFIG2, LOW_PASS_42_HZ}};
+
+// The registers from INT_STATUS on. High bytes come first.
+struct Reply {
+  uint8_t status;
+  uint8_t acc[3][2];
+  uint8_t temperature[2];
+  uint8_t gyro[3][2];
+  uint8_t guard;  // EXT_SENS_DATA_00, which stays zero
+};
+
+}  // namespace
+
+Fault Mpu::setUp(uint8_t step) {
+  const Fault fault = i2c::select(channel_);
+  if (fault != Fault::None) return fault;
+  pause(SETTLE_SAMPLES);
+  return step == 0 ? identifyAndReset() : configure();
+}
+
+Fault Mpu::identifyAndReset() {
+  id_ = 0;
+  Fault fault = i2c::read(MPU_ADDRESS, WHO_AM_I, &id_, 1);
+  if (fault != Fault::None) return fault;
+  if (id_ == i2c::RELEASED) return Fault::BadReply;
+  if (!memchr(KNOWN_IDS, id_, sizeof KNOWN_IDS)) return Fault::UnknownId;
+  fault = i2c::write(MPU_ADDRESS, RESET);
+  return fault == Fault::None ? Fault::Starting : fault;
+}
+
+Fault Mpu::configure() {
+  const Fault fault = i2c::write(MPU_ADDRESS, SETTINGS);
+  if (fault != Fault::None || id_ == MPU6050_ID) return fault;
+  return i2c::write(MPU_ADDRESS, LATER_SETTINGS);
+}
+
+Fault Mpu::fetch() {
+  Reply reply;
+  uint8_t range;
+  Fault fault = i2c::select(channel_);
+  if (fault == Fault::None) {
+    fault = i2c::read(MPU_ADDRESS, INT_STATUS, reinterpret_cast<uint8_t*>(&reply), sizeof reply);
+  }
+  // After a dip in its supply the chip answers as before, but in its narrowest range.
+  if (fault == Fault::None) fault = i2c::read(MPU_ADDRESS, GYRO_CONFIG, &range, 1);
+  if (fault != Fault::None) return fault;
+  if (reply.guard == i2c::RELEASED || range != WIDEST_RANGE) return Fault::BadReply;
+  if (!(reply.status & DATA_READY)) return Fault::NotReady;
+  for (uint8_t axis = 0; axis < 3; ++axis) {
+    counts_[axis] = word(reply.acc[axis][0], reply.acc[axis][1]);
+    counts_[3 + axis] = word(reply.gyro[axis][0], reply.gyro[axis][1]);
+  }
+  return Fault::None;
+}

@@ -1,0 +1,23 @@
+// An MPU-6050, or one of its relatives with the same registers. Its axes are right-handed.
+#pragma once
+
+#include <Arduino.h>
+
+#include "chip.h"
+
+class Mpu : public Chip {
+ public:
+  // The widest ranges, 16 g and 2000 deg/s: a foot in a plain walk reaches 16 g and 1000 deg/s.
+  static constexpr float ACC_M_S2_PER_COUNT = 9.80665 / 2048;
+  static constexpr float GYRO_RAD_S_PER_COUNT = DEG_TO_RAD / 16.4;
+
+  Mpu(uint8_t channel) : channel_(channel) {}
+
+ private:
+  Fault setUp(uint8_t step) override;
+  Fault fetch() override;
+  Fault identifyAndReset();
+  Fault configure();
+
+  const uint8_t channel_;
+};
