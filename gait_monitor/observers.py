@@ -44,3 +44,34 @@ class Controls(Protocol):
         """One test pulse at the site's strength."""
 
     def use_profile(self, path: Path | None) -> None: ...
+
+
+class ObserverGroup(Observer):
+    """Passes everything on to each of its members."""
+
+    def __init__(self, members: Sequence[Observer] = ()) -> None:
+        self.members = list(members)
+
+    def on_samples(self, samples: Samples) -> None:
+        for member in self.members:
+            member.on_samples(samples)
+
+    def on_phases(self, source: PhaseSource, estimates: PhaseEstimates) -> None:
+        for member in self.members:
+            member.on_phases(source, estimates)
+
+    def on_decisions(self, decisions: Decisions) -> None:
+        for member in self.members:
+            member.on_decisions(decisions)
+
+    def on_stride(self, stride: Stride) -> None:
+        for member in self.members:
+            member.on_stride(stride)
+
+    def on_cue(self, cue: Cue) -> None:
+        for member in self.members:
+            member.on_cue(cue)
+
+    def on_statuses(self, statuses: Sequence[Status]) -> None:
+        for member in self.members:
+            member.on_statuses(statuses)

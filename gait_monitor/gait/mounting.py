@@ -48,7 +48,7 @@ class Mounting:
         require_positive("scales", mounting.scales)
         return mounting
 
-    def variants(self) -> Floats:
+    def variants(self, on_leg: bool) -> Floats:
         """The centres as worn, then turned about the vertical, then as the other leg's."""
         around = np.cross(np.eye(3), self.up)
         along = np.outer(self.up, self.up)
@@ -59,6 +59,9 @@ class Mounting:
         mirror = np.eye(3) - 2 * np.outer(self.hinge, self.hinge)
         acc, gyro = self.centres[:, :3], self.centres[:, 3:]
         moved = [np.hstack([acc @ turn, gyro @ turn]) for turn in turns]
+        if not on_leg:
+            # The trunk has no other side, and its own sway can pass for a quarter turn.
+            return np.array([moved[0], *[moved[2]] * len(moved)])
         # A mirror reverses the sense of rotation.
         return np.array([*moved, np.hstack([acc @ mirror, -gyro @ mirror])])
 
@@ -111,7 +114,9 @@ class MountingWatch:
         self._up = np.array([mounting.up for mounting in worn])
         self._least = np.array([mounting.least_rms for mounting in worn]) ** 2
         self._most = np.array([mounting.most_rms for mounting in worn]) ** 2
-        centres = np.array([mounting.variants().reshape(-1, 6) for mounting in worn])
+        centres = np.array(
+            [m.variants(imu != "lumbar").reshape(-1, 6) for imu, m in mountings.items()]
+        )
         self._centres = -2 * centres.transpose(0, 2, 1)
         self._centre_squares = (centres**2).sum(axis=2)[:, None]
         self._sums = RollingSum(WINDOW_TICKS)

@@ -1,0 +1,229 @@
+"""The classifier by the honest protocol, beside the paper's form and logistic regression."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations, permutations
+
+import numpy as np
+from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import Pipeline, make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from benchmarks.common import DATA, TREADMILL_TRIALS, print_table, treadmill_walk
+from gait_monitor.channels import IMUS, SENSOR_COLUMNS, SENSORS
+from gait_monitor.gait.detector import FeatureWindows, Findings
+from gait_monitor.gait.detector_training import Windows
+from gait_monitor.gait.evaluation import TEST_FROM, VALIDATION_FROM, Trial, check_regular
+from gait_monitor.gait.postures import Postures
+from gait_monitor.gait.profile import Profile
+from gait_monitor.gait.rolling import RollingMean
+from gait_monitor.gait.scoring import run_walk, score
+from gait_monitor.gait.ticks import DECISION_TICKS, Ticks
+from gait_monitor.gait.training import TrainingOptions, fit_profile, train_profile
+from gait_monitor.gait.walking import walking_stretches
+from gait_monitor.progress import no_progress
+from gait_monitor.samples import Samples, join_samples
+from gait_monitor.simulation.walker import simulate_walk
+from gait_monitor.terms import FAULTS, TRAINED_GAITS, Gait, Site
+
+METHODS = ("default", "paper", "logistic")
+LEAD_IN = 0.05  # of a trial, played before its test part so that the windows are full
+SETTLED_S = 1.0  # for which a decision must stay right to count as reached
+
+Walks = Mapping[Gait, Samples]
+
+
+@dataclass(frozen=True)
+class LogisticDetector:
+    """scikit-learn in the place of the discriminant and the ANFIS, on the same features."""
+
+    postures: Postures
+    model: Pipeline
+    trusted = np.ones(len(FAULTS), bool)
+
+    @property
+    def imus(self) -> tuple[str, ...]:
+        return self.postures.imus
+
+    def start(self) -> "LogisticRun":
+        return LogisticRun(self.model, FeatureWindows(self.postures), RollingMean(DECISION_TICKS))
+
+
+@dataclass(frozen=True)
+class LogisticRun:
+    model: Pipeline
+    windows: FeatureWindows
+    decision: RollingMean
+
+    def add(self, ticks: Ticks) -> Findings:
+        means = self.decision.add(self.model.predict_proba(self.windows.add(ticks)[0]))
+        # Each fault against the best other gait, so that above one half means the likeliest.
+        rivals = np.column_stack([np.delete(means, f, axis=1).max(axis=1) for f in FAULTS])
+        faults = means[:, 1:] / (means[:, 1:] + rivals)
+        return Findings(faults, faults, np.zeros(len(ticks)))
+
+
+def with_logistic(profile: Profile, training: Walks) -> Profile:
+    detectors = []
+    for detector in profile.detectors:
+        rows = [
+            Windows.of(walking_stretches(walk, walk.sequence * 0), detector.postures).features
+            for walk in training.values()
+        ]
+        gaits = np.repeat(list(training), [len(features) for features in rows])
+        model = make_pipeline(StandardScaler(), LogisticRegression(max_iter=1000))
+        detectors.append(LogisticDetector(detector.postures, model.fit(np.vstack(rows), gaits)))
+    return replace(profile, detectors=tuple(detectors))
+
+
+def part(walk: Samples, start: float, stop: float) -> Samples:
+    share = walk.time_s / walk.time_s[-1]
+    return walk[(share >= start) & (share < stop)]
+
+
+def profiles_of(walks: Walks, seconds: float | None = None) -> dict[str, Profile]:
+    """By the honest protocol, or as `train` makes them from the first `seconds` of each walk."""
+    if seconds:
+        training = {gait: walk[walk.time_s < seconds] for gait, walk in walks.items()}
+    else:
+        training = {gait: part(walk, 0, VALIDATION_FROM) for gait, walk in walks.items()}
+    seen = {gait: [walk] for gait, walk in training.items()}
+    unseen = {gait: [part(walk, VALIDATION_FROM, TEST_FROM)] for gait, walk in walks.items()}
+    profiles = {}
+    for method in ("default", "paper"):
+        options = TrainingOptions(method=method)
+        profiles[method] = (
+            train_profile(seen, options)
+            if seconds
+            else fit_profile(seen, unseen, options, no_progress)[0]
+        )
+    return profiles | {"logistic": with_logistic(profiles["default"], training)}
+
+
+def accuracy(profile: Profile, walks: Walks) -> float:
+    decided = {}
+    for gait, walk in walks.items():
+        outcome = run_walk(profile, part(walk, TEST_FROM - LEAD_IN, 2))
+        decided[gait] = [outcome.gait[outcome.time_s >= TEST_FROM * walk.time_s[-1]]]
+    return score(decided).accuracy
+
+
+def worst_accuracy(profile: Profile, walks: Walks, sensors: Sequence[str]) -> float:
+    return min(accuracy(profile, broken) for s in sensors for broken in failures(walks, s))
+
+
+def failures(walks: Walks, sensor: str) -> Iterator[Walks]:
+    """The walks with the sensor reading zero, missing, and frozen."""
+    columns = SENSOR_COLUMNS[sensor]
+    for stuck in (0.0, np.nan, walks[Gait.REGULAR].readings[100, columns]):
+        broken = {gait: replace(w, readings=w.readings.copy()) for gait, w in walks.items()}
+        for walk in broken.values():
+            walk.readings[:, columns] = stuck
+        yield broken
+
+
+def median_delay_s(profile: Profile, walks: Walks) -> float:
+    """Over every ordered pair of gaits, spliced at the start and the middle of the test parts."""
+    delays_s = []
+    for before, after in permutations(walks, 2):
+        for start in (TEST_FROM, (TEST_FROM + 1) / 2):
+            first, second = part(walks[before], TEST_FROM, 2), part(walks[after], start, 2)
+            since_s = second.time_s - second.time_s[0]
+            moved = replace(second, time_s=since_s + first.time_s[-1] + 0.05)
+            right = run_walk(profile, join_samples([first, moved])).gait[len(first) :] == after
+            reached = (
+                t
+                for t in since_s[right]
+                if right[abs(since_s - t - SETTLED_S / 2) <= SETTLED_S / 2].all()
+            )
+            delays_s.append(next(reached, np.inf))
+    return float(np.median(delays_s))
+
+
+def false_alarms(profile: Profile) -> str:
+    check = check_regular(profile, Trial("", Gait.REGULAR, treadmill_walk(2, "second_regular")))
+    return f"{check.false_alarm_share:.1%}, {check.cues_per_min:.1f} cues a minute"
+
+
+def print_treadmill(walks: Mapping[int, Walks]) -> dict[int, Profile]:
+    full = {subject: profiles_of(walks[subject]) for subject in walks}
+    brief = {subject: profiles_of(walks[subject], seconds=30) for subject in walks}
+    contact = [sensor for sensor in SENSORS if sensor not in IMUS]
+
+    def row(name: str, measure: Callable[[Profile, Walks], float], by=full) -> list[str]:
+        cells = [", ".join(f"{measure(by[s][m], walks[s]):.3f}" for s in walks) for m in METHODS]
+        return [name, *cells]
+
+    rows = [
+        row("Accuracy", accuracy),
+        ["False alarms, second regular walk", *(false_alarms(full[2][m]) for m in METHODS)],
+        row("Median delay, s", median_delay_s),
+        row("Accuracy, worst FSR or ranger failure", lambda p, w: worst_accuracy(p, w, contact)),
+        row("Accuracy, worst IMU failure", lambda p, w: worst_accuracy(p, w, IMUS)),
+        row("Accuracy, 30 s of each gait", accuracy, brief),
+    ]
+    print_table(["Measure", *METHODS], rows, "Real walks: subjects 1, 2")
+    return {subject: full[subject]["default"] for subject in walks}
+
+
+def shares_row(profile: Profile, walk: Samples) -> list[str]:
+    outcome = run_walk(profile, walk)
+    shares = [f"{(outcome.gait == gait).mean():.0%}" for gait in (*TRAINED_GAITS, Gait.IRREGULAR)]
+    cues = [sum(cue.site == site for cue in outcome.cues) for site in Site]
+    return [*shares, f"{' / '.join(map(str, cues))} in {len(outcome.strides)}"]
+
+
+SHARES = [*(gait.label for gait in TRAINED_GAITS), "irregular", "foot / shank / lumbar cues"]
+
+
+def print_regular_only(walks: Mapping[int, Walks]) -> None:
+    rows = []
+    for subject, own in walks.items():
+        profile = train_profile({Gait.REGULAR: [part(own[Gait.REGULAR], 0, TEST_FROM)]})
+        for name in TREADMILL_TRIALS[subject]:
+            if name != "regular":
+                rows.append([subject, name, *shares_row(profile, treadmill_walk(subject, name))])
+    print_table(["Subject", "Walk", *SHARES], rows, "Real walks, --regular alone")
+
+
+def print_mixed(profiles: Mapping[int, Profile]) -> None:
+    rows = [
+        [s, *shares_row(profile, treadmill_walk(s, "mixed"))] for s, profile in profiles.items()
+    ]
+    print_table(["Subject", *SHARES], rows, "Real mixed trials, which have no labels")
+
+
+def print_simulated_mixtures(people: int = 5) -> None:
+    mixtures = [mix for size in range(len(FAULTS) + 1) for mix in combinations(FAULTS, size)]
+    found: dict[tuple[Gait, ...], list[np.ndarray]] = {mixture: [] for mixture in mixtures}
+    for person in range(people):
+        profile = train_profile(
+            {g: [simulate_walk(40, [g], seed=g, person=person)] for g in TRAINED_GAITS}
+        )
+        for seed, mixture in enumerate(mixtures, 10):
+            outcome = run_walk(profile, simulate_walk(30, mixture, seed=seed, person=person))
+            found[mixture].append(outcome.probability[outcome.time_s > 5] > 0.5)
+    rows = [
+        [" + ".join(fault.label for fault in mixture) or "regular"]
+        + [f"{share:.0%}" for share in np.vstack(flags).mean(axis=0)]
+        for mixture, flags in found.items()
+    ]
+    title = f"Simulated walks of {people} people: time with each probability above one half"
+    print_table(["Walked", *(fault.label for fault in FAULTS)], rows, title)
+
+
+def main() -> None:
+    if DATA.is_dir():
+        walks = {
+            s: {g: treadmill_walk(s, g.label) for g in TRAINED_GAITS} for s in TREADMILL_TRIALS
+        }
+        profiles = print_treadmill(walks)
+        print_regular_only(walks)
+        print_mixed(profiles)
+    else:
+        print("The public recordings are absent, so only simulated walks are scored.\n")
+    print_simulated_mixtures()
+
+
+if __name__ == "__main__":
+    main()
