@@ -1,0 +1,1 @@
+"""Speed and slope from the hip-knee diagram (Kutilek, Viteckova and Svoboda)."""

@@ -1,0 +1,45 @@
+"""Hip and knee angles from a CSV file or an OpenSim .mot file."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from gait_monitor.arrays import Floats
+from gait_monitor.assessments.errors import UnusableError
+from gait_monitor.recordings.tables import read_table
+from gait_monitor.spelling import plain_name, quoted
+from gait_monitor.text_files import stream_text
+
+PLAIN_COLUMNS = (("hip_deg", "knee_deg"), ("hip", "knee"))
+OPENSIM_COLUMNS = {
+    "right": ("hip_flexion_r", "knee_angle_r"),
+    "left": ("hip_flexion_l", "knee_angle_l"),
+}
+SIDES = {"r": "right", "right": "right", "l": "left", "left": "left"}
+IN_RADIANS = re.compile(r"^\W*inDegrees\s*=\s*no\b", re.IGNORECASE | re.MULTILINE)
+MAX_ANGLE_DEG = 360
+
+
+def read_angles(path: Path, side: str) -> Floats:
+    """Rows of hip and knee flexion in degrees. With no `side`, the right leg comes first."""
+    if side and plain_name(side) not in SIDES:
+        raise UnusableError(f"the side {quoted(side)} is neither left nor right")
+    legs = [OPENSIM_COLUMNS[SIDES[plain_name(side)]]] if side else OPENSIM_COLUMNS.values()
+    pairs = [*legs, *PLAIN_COLUMNS]
+    table = read_table(path, optional=[name for pair in pairs for name in pair])
+    found = next((pair for pair in pairs if set(pair) <= set(table.columns)), None)
+    if found is None:
+        raise UnusableError(
+            f"has no hip and knee angles; it needs the columns {' and '.join(PLAIN_COLUMNS[0])}, "
+            f"or OpenSim's {' and '.join(pairs[0])}"
+        )
+    angles = np.column_stack([table.numbers(name) for name in found])
+    if IN_RADIANS.search(next(stream_text(path))[0]):
+        angles = np.degrees(angles)
+    if (np.abs(angles) > MAX_ANGLE_DEG).any():
+        raise UnusableError(f"holds an angle beyond {MAX_ANGLE_DEG} degrees")
+    # Some OpenSim models, such as gait2392, count knee flexion as negative.
+    if found not in PLAIN_COLUMNS and np.nansum(angles[:, 1]) < 0:
+        angles[:, 1] *= -1
+    return angles

@@ -1,0 +1,1 @@
+"""Fall risk from minimum foot clearance, by HMM-partitioned fuzzy rules (Hassan and Begg)."""

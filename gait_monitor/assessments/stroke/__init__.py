@@ -1,0 +1,1 @@
+"""Hemiplegic gait from lumbar acceleration, by wavelets and a multiple ANFIS (Yardimci)."""

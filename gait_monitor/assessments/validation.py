@@ -1,0 +1,181 @@
+"""Cross-validation by person, for the assessments that give a label."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import compress
+from typing import Any
+
+import numpy as np
+
+from gait_monitor.arrays import Bools, Floats
+from gait_monitor.assessments.cohort import Cohort
+from gait_monitor.assessments.contract import Fit
+from gait_monitor.assessments.errors import UnusableError
+from gait_monitor.assessments.folds import person_folds
+from gait_monitor.assessments.parallel import map_on_all_cores
+from gait_monitor.assessments.scores import area_under_roc, auc_standard_error, roc_curve
+from gait_monitor.models.checked_arrays import checked_array
+from gait_monitor.models.logistic import softmax
+from gait_monitor.models.scaling import MAX_STANDARD_SCORE, Scaling
+from gait_monitor.progress import Progress
+
+FOLDS = 10
+FEW_PEOPLE = 10
+MODEL, BASELINE = "model", "baseline"
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    """A row for each walk."""
+
+    scores: Floats  # 0 to 1; higher is less healthy
+    support: Floats  # a column for each label; the greatest wins
+
+    @classmethod
+    def from_shares(cls, shares: Floats) -> Verdicts:
+        return cls(1 - shares[:, 0], shares)
+
+    @classmethod
+    def from_outputs(cls, outputs: Floats) -> Verdicts:
+        """Outputs fitted to 0 and 1 overshoot. This bounds them, and barely moves one near 0.5."""
+        return cls.from_shares(softmax(2 * outputs))
+
+
+# Fits every method on the rows marked True, and judges the others.
+Trial = Callable[[Bools], Mapping[str, Verdicts]]
+
+
+@dataclass(frozen=True)
+class Labelling:
+    """What a stored model keeps of its cohort. It names nobody."""
+
+    names: tuple[str, ...]  # the healthy one first
+    auc: float
+    roc: Floats
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Labelling:
+        names = stored["labels"]
+        if not isinstance(names, list) or not names[1:] or {type(n) for n in names} != {str}:
+            raise ValueError("labels must be two or more names")
+        auc = float(checked_array("auc", stored["auc"], ()))
+        return cls(tuple(names), auc, checked_array("roc", stored["roc"], (None, 2)))
+
+    def values(self, verdicts: Verdicts) -> dict[str, Any]:
+        """The score and label of a single walk."""
+        label = self.names[int(verdicts.support[0].argmax())]
+        return {"score": float(verdicts.scores[0]), "label": label}
+
+    def facts(self, values: Mapping[str, Any]) -> dict[str, str]:
+        scale = f"0 is most like {self.names[0]}, 1 least"
+        return {"Most like": values["label"], "Score": f"{values['score']:.2f} ({scale})"}
+
+
+def strangeness_notes(scaling: Scaling, row: Floats, names: Sequence[str]) -> list[str]:
+    """Warns of a walk that the cross-validation says nothing about."""
+    far = np.abs(scaling.scores(row)) > MAX_STANDARD_SCORE
+    listed = ", ".join(compress(names, far))
+    return [f"Far outside the fitted cohort, so check units and sensors: {listed}."] * bool(listed)
+
+
+@dataclass(frozen=True)
+class Validation:
+    cohort: Cohort
+    folds: int
+    repeats: int
+    figures: dict[str, dict[str, Any]]  # by method
+
+    def fit(
+        self, model: Mapping[str, Any], rules: list[str], notes: list[str], **values: Any
+    ) -> Fit:
+        """The result for `model`, which was fitted on everyone."""
+        own, counts = self.figures[MODEL], self.cohort.people_by_label()
+        labels, people = list(self.cohort.label_names), len(set(self.cohort.people))
+        if min(counts.values()) < FEW_PEOPLE:
+            notes = [*notes, f"With under {FEW_PEOPLE} people a label, these figures are rough."]
+        return Fit(
+            model={"labels": labels, "auc": own["auc"], "roc": own["roc"], **model},
+            values={
+                **own,
+                "labels": labels,
+                "people": people,
+                "people_by_label": counts,
+                "folds": self.folds,
+                "repeats": self.repeats,
+                BASELINE: self.figures[BASELINE],
+                "comparisons": {
+                    k: v for k, v in self.figures.items() if k not in (MODEL, BASELINE)
+                },
+                **values,
+            },
+            method=(
+                f"{people} people ({', '.join(f'{n} {name}' for name, n in counts.items())}), "
+                f"in {self.folds} folds by person"
+                + (f", dealt {self.repeats} times" if self.repeats > 1 else "")
+                + f". Each person counts once. The AUC sets {labels[0]} against the rest."
+            ),
+            table=[_HEADER, *map(_table_row, self.figures.values())],
+            rules=rules,
+            notes=notes,
+        )
+
+
+_HEADER = ["Method", "AUC", "95 % interval", "Accuracy", "Sensitivity", "Specificity"]
+
+
+def _table_row(figures: Mapping[str, Any]) -> list[str]:
+    low, high = figures["auc_interval"]
+    rates = [f"{figures[key]:.2f}" for key in ("accuracy", "sensitivity", "specificity")]
+    return [figures["method"], f"{figures['auc']:.3f}", f"{low:.2f} to {high:.2f}", *rates]
+
+
+def cross_validate(
+    cohort: Cohort, trial: Trial, methods: Mapping[str, str], progress: Progress, repeats: int = 1
+) -> Validation:
+    """`methods` describes each key of a trial's result. Figures are means over the repeats."""
+    deals = [person_folds(cohort.people, cohort.labels, FOLDS, seed) for seed in range(repeats)]
+    trainings = [~held for folds in deals for held in folds]
+    if any(len(set(cohort.labels[rows])) < len(cohort.label_names) for rows in trainings):
+        raise UnusableError("too few people: one fold holds everyone who has some label")
+    results = iter(map_on_all_cores(trial, trainings, "Cross-validating", progress))
+    by_deal = [[next(results) for _ in folds] for folds in deals]
+    figures = {}
+    for method, description in methods.items():
+        verdicts = [
+            _gather(folds, [trial[method] for trial in trials])
+            for folds, trials in zip(deals, by_deal, strict=True)
+        ]
+        figures[method] = {"method": description, **_figures(cohort, verdicts)}
+    return Validation(cohort, len(deals[0]), repeats, figures)
+
+
+def _gather(folds: Sequence[Bools], verdicts: Sequence[Verdicts]) -> Verdicts:
+    order = np.argsort(np.concatenate([np.flatnonzero(held) for held in folds]))
+    scores = np.concatenate([part.scores for part in verdicts])
+    return Verdicts(scores[order], np.concatenate([part.support for part in verdicts])[order])
+
+
+def _figures(cohort: Cohort, deals: Sequence[Verdicts]) -> dict[str, Any]:
+    """A person's walks are averaged; one who has changed label counts once under each."""
+    label_count = len(cohort.label_names)
+    cases, case_of_row = np.unique(cohort.people * label_count + cohort.labels, return_inverse=True)
+    truth, walks = cases % label_count, np.bincount(case_of_row)
+    affected = truth > 0
+    scores = np.array([np.bincount(case_of_row, deal.scores) / walks for deal in deals])
+    confusion = np.zeros((label_count, label_count))
+    for deal in deals:
+        support = np.array([np.bincount(case_of_row, column) for column in deal.support.T])
+        np.add.at(confusion, (truth, support.argmax(axis=0)), 1)
+    auc = float(np.mean([area_under_roc(row, affected) for row in scores]))
+    margin = 1.96 * float(np.mean([auc_standard_error(row, affected) for row in scores]))
+    return {
+        "auc": auc,
+        "auc_interval": [max(auc - margin, 0.0), min(auc + margin, 1.0)],
+        "accuracy": float(np.trace(confusion) / confusion.sum()),
+        "sensitivity": float(confusion[1:, 1:].sum() / confusion[1:].sum()),
+        "specificity": float(confusion[0, 0] / confusion[0].sum()),
+        "confusion": (confusion / len(deals)).tolist(),
+        "roc": roc_curve(scores.ravel(), np.tile(affected, len(deals))).round(4).tolist(),
+    }

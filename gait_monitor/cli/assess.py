@@ -1,0 +1,114 @@
+"""gait-monitor assess: assess one file, two side by side, or each row of a manifest."""
+
+import argparse
+import math
+from pathlib import Path
+
+from gait_monitor.assessments import frame, text
+from gait_monitor.assessments.contract import Finding, Options
+from gait_monitor.assessments.manifest import lone_entry, read_manifest
+from gait_monitor.cli.assessment_options import add_shared_arguments, refuse_foreign_options
+from gait_monitor.cli.options import positive_number
+from gait_monitor.cli.output import print_json, progress_display
+from gait_monitor.errors import GaitMonitorError
+
+CELL_OPTIONS = ("person", "body_mass_kg", "side")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_shared_arguments(parser)
+    add = parser.add_argument
+    add(
+        "input", type=Path, metavar="INPUT", help="a file or a manifest; for cyclogram also inverse"
+    )
+    add("--model", type=Path, help="from `gait-monitor fit`; only cyclogram works without one")
+    add("--after", type=Path, metavar="FILE", help="a later walk, to show beside INPUT")
+    add("--person", metavar="NAME", help="who walks; cyclogram uses that person's calibration")
+    add("--body-mass-kg", type=positive_number, metavar="KG", help="phases: else it is estimated")
+    add("--side", choices=("right", "left"), help="cyclogram: the leg to take from an OpenSim file")
+    add("--speed-km-h", type=float, metavar="V", help="cyclogram inverse: the walking speed")
+    add("--slope-deg", type=float, metavar="E", help="cyclogram inverse: the slope (default 0)")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    refuse_foreign_options(arguments)
+    kind = frame.kind_named(arguments.kind)
+    options = Options(arguments.columns, arguments.calibration, arguments.rules)
+    cells = {name: str(value) for name in CELL_OPTIONS if (value := getattr(arguments, name))}
+    if _asks_for_inverse(arguments):
+        _inverse(arguments, kind, options)
+    elif frame.is_manifest(kind, arguments.input):
+        _cohort(arguments, kind, options, cells)
+    else:
+        _walks(arguments, kind, options, cells)
+
+
+def _asks_for_inverse(arguments: argparse.Namespace) -> bool:
+    named = arguments.kind == "cyclogram" and arguments.input == Path("inverse")
+    given = [value for value in (arguments.speed_km_h, arguments.slope_deg) if value is not None]
+    if not named and not given:
+        return False
+    if not named or arguments.speed_km_h is None or not all(map(math.isfinite, given)):
+        raise GaitMonitorError("write it as: assess cyclogram inverse --speed-km-h 4 --slope-deg 0")
+    return True
+
+
+def _inverse(arguments: argparse.Namespace, kind: frame.AnyKind, options: Options) -> None:
+    from gait_monitor.assessments.cyclogram.kind import apply_rules
+
+    given = {"speed_km_h": arguments.speed_km_h, "slope_deg": arguments.slope_deg or 0.0}
+    finding = apply_rules(given, options)
+    _show(arguments, kind, {"Inverse": finding}, frame.finding_values(kind, finding))
+
+
+def _walks(
+    arguments: argparse.Namespace, kind: frame.AnyKind, options: Options, cells: dict[str, str]
+) -> None:
+    model, before, after = frame.load_model(kind, arguments.model), arguments.input, arguments.after
+    paths = {before.name: before}
+    if after:
+        paths = {f"Before: {before.name}": before, f"After: {after.name}": after}
+    findings, values = {}, []
+    with progress_display() as progress:
+        for name, path in paths.items():
+            [outcome] = frame.assess_entries(
+                kind, [lone_entry(path, cells)], model, options, progress
+            )
+            assert outcome.result  # a lone file that fails has raised
+            findings[name] = outcome.result
+            values.append(frame.outcome_values(kind, outcome))
+    _show(arguments, kind, findings, values if after else values[0])
+
+
+def _show(
+    arguments: argparse.Namespace, kind: frame.AnyKind, findings: dict[str, Finding], values: object
+) -> None:
+    if arguments.report:
+        from gait_monitor.reports.assessments.pages import write_findings_report
+
+        write_findings_report(kind, findings, arguments.person or "", arguments.report)
+    if arguments.json:
+        print_json(values)
+    else:
+        print(text.findings_text(kind, findings))
+
+
+def _cohort(
+    arguments: argparse.Namespace, kind: frame.AnyKind, options: Options, cells: dict[str, str]
+) -> None:
+    if arguments.after:
+        raise GaitMonitorError(f"{arguments.input}: is a manifest, but --after compares two files")
+    model, entries = (
+        frame.load_model(kind, arguments.model),
+        read_manifest(arguments.input, (), cells),
+    )
+    with progress_display() as progress:
+        outcomes = frame.assess_entries(kind, entries, model, options, progress)
+    if arguments.report:
+        from gait_monitor.reports.assessments.pages import write_cohort_report
+
+        write_cohort_report(kind, outcomes, arguments.input, arguments.report)
+    if arguments.json:
+        print_json([frame.outcome_values(kind, outcome) for outcome in outcomes])
+    else:
+        print(text.cohort_text(kind, outcomes))

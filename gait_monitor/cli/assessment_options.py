@@ -1,0 +1,41 @@
+"""The options that fit and assess share."""
+
+import argparse
+from pathlib import Path
+
+from gait_monitor.assessments.frame import KIND_NAMES
+from gait_monitor.cli.options import add_columns_option, add_json_option
+from gait_monitor.errors import GaitMonitorError
+
+# An option that a kind would silently ignore is refused.
+KINDS_BY_OPTION = {
+    "columns": ("phases", "fall-risk", "stroke"),
+    "healthy": ("phases", "fall-risk", "stroke"),
+    "body_mass_kg": ("phases",),
+    "calibration": ("fall-risk",),
+    "method": ("stroke",),
+    **dict.fromkeys(["rules", "side", "speed_km_h", "slope_deg"], ("cyclogram",)),
+}
+
+
+def add_shared_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("kind", choices=KIND_NAMES, metavar="KIND", help=", ".join(KIND_NAMES))
+    add_json_option(parser)
+    parser.add_argument("--report", type=Path, metavar="F.html", help="also write an HTML report")
+    add_columns_option(parser)
+    parser.add_argument(
+        "--calibration",
+        type=Path,
+        metavar="CALIBRATION.yaml",
+        help="fall-risk: turns a recording's proximity counts into clearance",
+    )
+    parser.add_argument(
+        "--rules", type=Path, metavar="RULES.yaml", help="cyclogram: your own fuzzy sets and rules"
+    )
+
+
+def refuse_foreign_options(arguments: argparse.Namespace) -> None:
+    for option, kinds in KINDS_BY_OPTION.items():
+        if getattr(arguments, option, None) is not None and arguments.kind not in kinds:
+            flag = "--" + option.replace("_", "-")
+            raise GaitMonitorError(f"{flag} is for {', '.join(kinds)}, not for {arguments.kind}")

@@ -1,0 +1,49 @@
+"""gait-monitor fit: fit a clinical assessment, and cross-validate it by person."""
+
+import argparse
+from pathlib import Path
+
+from gait_monitor.assessments.contract import Options
+from gait_monitor.assessments.frame import fit_assessment, fit_values, kind_named, save_model
+from gait_monitor.assessments.text import fit_text
+from gait_monitor.cli.assessment_options import add_shared_arguments, refuse_foreign_options
+from gait_monitor.cli.output import print_json, progress_display
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_shared_arguments(parser)
+    parser.add_argument(
+        "manifest", type=Path, metavar="MANIFEST.csv", help="columns: file, person, label, ..."
+    )
+    parser.add_argument("--out", type=Path, required=True, metavar="MODEL", help="where to save it")
+    parser.add_argument(
+        "--healthy", metavar="LABEL", help="the healthy label, if its name is not a usual one"
+    )
+    parser.add_argument(
+        "--method",
+        choices=("default", "paper"),
+        help="stroke: paper fits on the 28 wavelet features, in place of the gait measures",
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    refuse_foreign_options(arguments)
+    kind = kind_named(arguments.kind)
+    options = Options(
+        arguments.columns,
+        arguments.calibration,
+        arguments.rules,
+        healthy=arguments.healthy or "",
+        paper_method=arguments.method == "paper",
+    )
+    with progress_display() as progress:
+        fit, left_out = fit_assessment(kind, arguments.manifest, options, progress)
+    save_model(kind, fit, arguments.out)
+    if arguments.report:
+        from gait_monitor.reports.assessments.pages import write_fit_report
+
+        write_fit_report(kind, fit, left_out, arguments.manifest, arguments.report)
+    if arguments.json:
+        print_json(fit_values(kind, fit, left_out))
+    else:
+        print(f"{fit_text(kind, fit)}\n\nSaved the model as {arguments.out}.")
