@@ -1,6 +1,8 @@
 """Settings: flat frozen dataclasses whose fields carry a default, a description and a range."""
 
 import dataclasses
+import difflib
+import logging
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -13,13 +15,25 @@ from gait_monitor.yaml_files import read_yaml
 Settings = TypeVar("Settings")
 Value = TypeVar("Value", bool, int, float, str)
 
-SECTIONS = ("bridge", "phase_anfis", "phase_hmm", "classifier", "tactor", "recorder", "console")
+SECTIONS = (
+    "bridge",
+    "phase_anfis",
+    "phase_hmm",
+    "classifier",
+    "tactor",
+    "recorder",
+    "console",
+    "player",
+    "walker",
+)
 PARAMETERS_KEY = "ros__parameters"
 ROS_OWN_PARAMETERS = ("use_sim_time", "qos_overrides", "start_type_description_service")
 SWITCH_WORDS = {
     **dict.fromkeys(["true", "yes", "on", "1"], True),
     **dict.fromkeys(["false", "no", "off", "0"], False),
 }
+
+logger = logging.getLogger(__name__)
 
 
 @dataclasses.dataclass(frozen=True, slots=True)
@@ -63,14 +77,26 @@ def load_settings(cls: type[Settings], section: str, paths: Iterable[Path]) -> S
     values: dict[str, Any] = {}
     names = {item.name for item in describe(cls)}
     for path in paths:
-        for node, parameters in _sections(path, read_yaml(path, as_text=True), section):
+        sections = list(_sections(path, read_yaml(path, as_text=True), section))
+        if sum(node == section for node, _ in sections) > 1:
+            raise GaitMonitorError(
+                f"{path}: has several {section} sections; give each its own file"
+            )
+        for node, parameters in sections:
             if node == section:
                 values |= _checked(cls, parameters, f"{path}: {section}")
             elif "*" in node:
-                # A wildcard speaks to every node, so a key may be meant for another.
-                shared = {k: v for k, v in parameters.items() if plain_name(k) in names}
-                values |= _checked(cls, shared, path)
+                values |= _checked(cls, _own_share(parameters, names, path), path)
     return cls(**values)
+
+
+def _own_share(parameters: dict[str, Any], names: set[str], path: Path) -> dict[str, Any]:
+    """A wildcard speaks to every node, so an unknown key may be meant for another."""
+    own = {key: value for key, value in parameters.items() if plain_name(key) in names}
+    for key in parameters.keys() - own.keys():
+        if near := difflib.get_close_matches(plain_name(key)[:100], names, n=1, cutoff=0.85):
+            logger.warning("%s: unknown setting %s; did you mean %s?", path, quoted(key), near[0])
+    return own
 
 
 def _default(field: Any) -> Any:

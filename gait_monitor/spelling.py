@@ -40,6 +40,11 @@ def parse_number(text: str, decimal_mark: str = ".") -> float:
     Either mark is taken for the decimal one where it can be nothing else; in 1,023 and 1.023
     only `decimal_mark` is.
     """
+    if decimal_mark == "." and "_" not in text:
+        try:  # most cells end here
+            return float(text)
+        except ValueError:
+            pass
     word = _plain_number(text)
     if word in MISSING:
         return math.nan

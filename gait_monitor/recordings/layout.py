@@ -67,6 +67,8 @@ def _by_shape(head: dict[int, str]) -> Layout:
         rows = {number: split_line(line, separator) for number, line in head.items()}
         width = median_high(_filled(cells) for cells in rows.values())
         numeric = [number for number, cells in rows.items() if _is_numeric(cells)]
+        if width < 2 and all(line.endswith(separator) for line in head.values()):
+            break
         if width < 2 or (separator == BLANKS and not numeric):
             continue
         if separator == "," and _may_be_decimal_commas(rows, numeric):

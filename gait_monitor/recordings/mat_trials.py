@@ -33,6 +33,7 @@ def read_mat_trial(path: Path) -> Samples:
             f"{path}: not part of a trial, whose files are named TRIAL_PART.mat with the parts "
             f"{', '.join(WIDTHS)}; convert other MATLAB data to CSV"
         )
+    _read_part(path, given_part)  # a mistyped name must not pass for a missing sensor
     paths = {part: path.with_name(f"{trial}_{part}{path.suffix}") for part in WIDTHS}
     time_ns = _read_part(paths["timestamps"], "timestamps")[:, 0]
     if not np.isfinite(time_ns).all():

@@ -64,10 +64,20 @@ class NumberBlocks:
             return None
         if self._file.decimal_mark == ",":
             text = text.replace(".", "?").replace(",", ".")
+            lines = text.split("\n")
+        # Looking for empty cells costs more than stumbling on the first.
+        block = self._parse(lines)
+        if block is None:
+            block = self._parse(_fill_empty_cells(text, separator).split("\n"))
+        if block is None or self._time_at is None or np.isfinite(block[:, self._time_at]).all():
+            return block
+        return None
+
+    def _parse(self, lines: list[str]) -> Floats | None:
         try:
-            block = np.loadtxt(
-                _fill_empty_cells(text, separator).split("\n"),
-                delimiter=separator,
+            return np.loadtxt(
+                lines,
+                delimiter=self._file.separator,
                 comments=None,
                 usecols=self._columns,
                 converters=self._parsers or None,
@@ -76,9 +86,6 @@ class NumberBlocks:
             )
         except ValueError:
             return None
-        return (
-            block if self._time_at is None or np.isfinite(block[:, self._time_at]).all() else None
-        )
 
     def _have_every_column(self, lines: list[str]) -> bool:
         """And nothing beyond but the separators that some loggers end a line with."""

@@ -15,6 +15,7 @@ GYRO_LIMITS_RAD_S = {"foot": 25.0, "shank": 20.0, "lumbar": 8.0}
 ACC_RANGE_M_S2 = (0.4 * GRAVITY_M_S2, 5 * GRAVITY_M_S2)
 SLOWEST_STEP_S = 0.5
 MIN_ROWS = 5
+ROWS_LOOKED_AT = 500  # of each block
 
 logger = logging.getLogger(__name__)
 
@@ -27,8 +28,9 @@ class PlausibilityCheck:
         self._warned: set[str] = set()
 
     def look_at(self, samples: Samples) -> None:
+        some_rows = samples.readings[:: len(samples) // ROWS_LOOKED_AT + 1]
         with np.errstate(all="ignore"):
-            doubts = [*_time_doubts(samples.time_s), *_imu_doubts(samples.readings)]
+            doubts = [*_time_doubts(samples.time_s), *_imu_doubts(some_rows)]
         for subject, doubt in doubts:
             if subject not in self._warned:
                 self._warned.add(subject)

@@ -147,7 +147,9 @@ class Recorder(Observer):
     def _write_answers(self, topic: str, answers: Iterable[messages.Fields]) -> None:
         """Each gets the stamp of its sample."""
         for fields in answers:
-            stamp_ns = self._stamps_ns.get(fields["sequence"], self._clock.latest_ns)
+            stamp_ns = self._stamps_ns.get(fields["sequence"])
+            if stamp_ns is None:  # it has overtaken its sample
+                stamp_ns = self._clock.expected_ns(fields["time_s"])
             self._writer.write(self._names[topic], fields, stamp_ns)
 
     def _write_event(self, topic: str, fields: messages.Fields, arrival_s: float) -> None:

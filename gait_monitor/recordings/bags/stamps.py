@@ -20,13 +20,23 @@ class StampClock:
         """`break_s` is how long a break in the samples' clock really took, if that is known."""
         if not len(time_s):
             return []
-        previous_s = time_s[0] if self._last_time_s is None else self._last_time_s
-        with np.errstate(all="ignore"):
-            steps_s = np.diff(time_s, prepend=previous_s)
-        steps_s[~((steps_s >= 0) & (steps_s <= LONGEST_STEP_S))] = max(break_s, 1 / BOARD_RATE_HZ)
-        if self._last_time_s is None:
-            steps_s[0] = break_s
-        offsets_ns = np.cumsum(np.rint(steps_s * 1e9)).clip(max=LAST_STAMP_NS - self.latest_ns)
+        is_first = self._last_time_s is None
+        steps_ns = self._steps_ns(time_s)
+        steps_ns[np.isnan(steps_ns)] = round(max(break_s, 1 / BOARD_RATE_HZ) * 1e9)
+        if is_first:
+            steps_ns[0] = round(break_s * 1e9)
+        offsets_ns = np.cumsum(steps_ns).clip(max=LAST_STAMP_NS - self.latest_ns)
         stamps_ns: list[int] = (self.latest_ns + offsets_ns.astype(np.int64)).tolist()
         self.latest_ns, self._last_time_s = stamps_ns[-1], float(time_s[-1])
         return stamps_ns
+
+    def expected_ns(self, time_s: float) -> int:
+        """The stamp that a sample yet to come will get, unless its clock breaks first."""
+        return self.latest_ns + int(np.nan_to_num(self._steps_ns(np.array([time_s]))[0]))
+
+    def _steps_ns(self, time_s: Floats) -> Floats:
+        """NaN at a break."""
+        previous_s = np.nan if self._last_time_s is None else self._last_time_s
+        with np.errstate(all="ignore"):
+            steps_ns = np.diff(np.rint(np.append(previous_s, time_s) * 1e9))
+        return np.where((steps_ns >= 0) & (steps_ns <= LONGEST_STEP_S * 1e9), steps_ns, np.nan)

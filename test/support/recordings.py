@@ -1,0 +1,60 @@
+"""Samples to store, and bags of them written by other libraries."""
+
+import numpy as np
+from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+
+from gait_monitor.channels import ACC_COLUMNS, CHANNELS
+from gait_monitor.messages import sample_fields
+from gait_monitor.resources import message_definitions
+from gait_monitor.samples import Samples
+
+SAMPLE_TYPE = "gait_monitor/msg/Sample"
+
+
+def noise_samples(count, seed=0):
+    """Readings of a plausible size, a twentieth of them missing."""
+    random = np.random.default_rng(seed)
+    readings = random.normal(size=(count, len(CHANNELS)))
+    for columns in ACC_COLUMNS.values():
+        readings[:, columns] += (0, 0, 9.8)
+    readings[random.random(readings.shape) < 0.05] = np.nan
+    return Samples(np.arange(count), 12.5 + np.arange(count) / 100, readings)
+
+
+def assert_same(actual, expected):
+    np.testing.assert_array_equal(actual.time_s, expected.time_s)
+    np.testing.assert_array_equal(actual.readings, expected.readings)
+
+
+def typestore(**definitions):
+    """Jazzy's types and ours, with any of ours replaced."""
+    store = get_typestore(Stores.EMPTY)
+    standard = get_typestore(Stores.ROS2_JAZZY).fielddefs
+    packages = ("builtin_interfaces/", "std_msgs/msg/Header", "std_msgs/msg/String")
+    store.register({name: fields for name, fields in standard.items() if name.startswith(packages)})
+    for name, text in message_definitions().items():
+        store.register(get_types_from_msg(definitions.get(name.split("/")[-1], text), name))
+    return store
+
+
+def sample_payloads(samples, store, frame_id="", little_endian=True, **more_fields):
+    time = store.types["builtin_interfaces/msg/Time"](1, 2)
+    header = store.types["std_msgs/msg/Header"](time, frame_id)
+    for fields in sample_fields(samples):
+        message = store.types[SAMPLE_TYPE](header=header, **fields, **more_fields)
+        yield bytes(store.serialize_cdr(message, SAMPLE_TYPE, little_endian=little_endian))
+
+
+def write_foreign_bag(path, payloads_by_topic, store, storage="MCAP", compression="NONE"):
+    """As `ros2 bag record` would, with a /chatter topic among the samples."""
+    writer = Writer(path, version=8, storage_plugin=StoragePlugin[storage])
+    writer.set_compression(CompressionMode[compression], CompressionFormat.ZSTD)
+    with writer:
+        chatter = writer.add_connection("/chatter", "std_msgs/msg/String", typestore=store)
+        topics = [writer.add_connection(t, SAMPLE_TYPE, typestore=store) for t in payloads_by_topic]
+        for stamp_ns, payloads in enumerate(zip(*payloads_by_topic.values(), strict=True)):
+            writer.write(chatter, stamp_ns, b"\0\1\0\0\3\0\0\0hi\0")
+            for topic, payload in zip(topics, payloads, strict=True):
+                writer.write(topic, stamp_ns, payload)
+    return path
