@@ -28,7 +28,7 @@ async def run_command(words: Sequence[str], progress: Progress = no_progress) ->
     assert child.stderr
     try:
         with suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, child.pid, os.nice(0) + NICENESS)
+            os.setpriority(os.PRIO_PROCESS, child.pid, NICENESS)
         output, last_words = await asyncio.gather(
             child.stdout.read(), _follow(child.stderr, progress)
         )

@@ -7,7 +7,7 @@ import secrets
 import socket
 import tempfile
 import threading
-from collections.abc import Coroutine, Sequence
+from collections.abc import Coroutine
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
@@ -22,9 +22,7 @@ from gait_monitor.console.routes import FRAME_INTERVAL_S, Routes
 from gait_monitor.console.store import Store, default_data_dir
 from gait_monitor.console.visit import Visit
 from gait_monitor.errors import GaitMonitorError
-from gait_monitor.observers import Controls, Observer, PhaseSource
-from gait_monitor.results import Cue, Decisions, PhaseEstimates, Status, Stride
-from gait_monitor.samples import Samples
+from gait_monitor.observers import Controls, ObserverGroup
 
 USUAL_PORT = 8750
 TOKEN_VARIABLE = "GAIT_MONITOR_TOKEN"
@@ -32,7 +30,7 @@ TOKEN_PATTERN = re.compile(r"[A-Za-z0-9_.~-]{12,200}")
 SHUTDOWN_TIMEOUT_S = 0.5
 
 
-class Console(Observer):
+class Console(ObserverGroup):
     """Use it in a `with` block, and show the user `url`.
 
     With no `port` it takes the usual one, or any free one. Off localhost it makes a token if it is
@@ -62,6 +60,7 @@ class Console(Observer):
         self._store = Store(data_dir or default_data_dir())
         hosting = Hosting(source, calibration, act or (lambda gait: None), settings)
         self._visit = Visit(self._store, self._remote, self._feed, hosting)
+        super().__init__([self._feed, self._remote, self._visit.steps.recording])
         self.url = _url(host, self._listener.getsockname()[1], self._guard.token)
 
     def __enter__(self) -> "Console":
@@ -85,34 +84,6 @@ class Console(Observer):
     def __exit__(self, *exception: object) -> None:
         self._cleanup.close()
 
-    def on_samples(self, samples: Samples) -> None:
-        self._feed.on_samples(samples)
-        self._recorder.on_samples(samples)
-
-    def on_phases(self, source: PhaseSource, estimates: PhaseEstimates) -> None:
-        self._feed.on_phases(source, estimates)
-        self._recorder.on_phases(source, estimates)
-
-    def on_decisions(self, decisions: Decisions) -> None:
-        self._feed.on_decisions(decisions)
-        self._recorder.on_decisions(decisions)
-
-    def on_stride(self, stride: Stride) -> None:
-        self._feed.on_stride(stride)
-        self._recorder.on_stride(stride)
-
-    def on_cue(self, cue: Cue) -> None:
-        self._feed.on_cue(cue)
-        self._recorder.on_cue(cue)
-
-    def on_statuses(self, statuses: Sequence[Status]) -> None:
-        self._remote.on_statuses(statuses)
-        self._recorder.on_statuses(statuses)
-
-    @property
-    def _recorder(self) -> Observer:
-        return self._visit.steps.recorder or _NOT_RECORDING
-
     async def _start(self) -> web.AppRunner:
         app = Routes(self._visit, self._store).application(self._guard)
         # No access log: the first address holds the token.
@@ -131,9 +102,6 @@ class Console(Observer):
         while True:
             self._feed.advance()
             await asyncio.sleep(FRAME_INTERVAL_S)
-
-
-_NOT_RECORDING = Observer()
 
 
 def _token_for(host: str, given: str | None) -> str | None:

@@ -15,6 +15,7 @@ from gait_monitor.console.records import SHORTEST_CALIBRATION_S
 from gait_monitor.console.remote import Remote, status_view
 from gait_monitor.console.store import Entry, Person, Store
 from gait_monitor.errors import GaitMonitorError
+from gait_monitor.observers import ObserverGroup
 from gait_monitor.recordings.recorder import Recorder
 from gait_monitor.terms import Gait, Level
 
@@ -50,7 +51,8 @@ class Steps:
         self._store, self._remote, self._feed, self._fitting = store, remote, feed, fitting
         self._hosting = hosting
         self.activity: Activity | None = None
-        self.recorder: Recorder | None = None
+        self.recording = ObserverGroup()  # holds the recorder while there is one
+        self._recorder: Recorder | None = None
         self.notice: str | None = None
         self._reporting: set[Path] = set()
         self._tasks: set[asyncio.Task[None]] = set()
@@ -88,7 +90,7 @@ class Steps:
     def view(self) -> dict[str, Any]:
         return {
             "activity": self.activity and asdict(self.activity),
-            "recorder": self.recorder and status_view(self.recorder.status()),
+            "recorder": self._recorder and status_view(self._recorder.status()),
             "reporting": sorted(folder.name for folder in self._reporting),
             "notice": self.notice,
         }
@@ -124,20 +126,21 @@ class Steps:
         if self._hosting.calibration:
             words.append(f"--calibration={self._hosting.calibration}")
         words += [f"--{g.label.replace('_', '-')}={walk.recording}" for g, walk in walks.items()]
-        training = asyncio.create_task(run_command(words, show))
-        while not training.done() and not activity.stopping:
+        child = asyncio.create_task(run_command(words, show))
+        while not child.done() and not activity.stopping:
             await asyncio.sleep(POLL_S)
-        if training.cancel():
-            await asyncio.wait([training])
+        if child.cancel():
+            await asyncio.wait([child])
             return
         try:
-            result = training.result()
+            result = child.result()
         except GaitMonitorError as error:
             cause = str(error)
             for gait, walk in walks.items():
                 cause = cause.replace(str(walk.recording), f"[{gait.label.replace('_', ' ')}]")
             raise GaitMonitorError(f"Training failed, and the walks are kept: {cause}") from error
-        await asyncio.to_thread(entry.noting, training=result)
+        training = {name: result[name] for name in ("separation", "warnings")}
+        await asyncio.to_thread(entry.noting, training=training)
 
     async def walk(self, activity: Activity, person: Person, profile: LoadedProfile) -> None:
         entry = await asyncio.to_thread(self._store.add, person, "walks")
@@ -170,11 +173,11 @@ class Steps:
     async def _record(self, activity: Activity, entry: Entry, profile_text: str | None) -> Entry:
         settings = await asyncio.to_thread(self._hosting.settings)
         recorder = await asyncio.to_thread(Recorder, entry.recording, profile_text, settings)
-        self.recorder = recorder
+        self._recorder, self.recording.members = recorder, [recorder]
         try:
             await self._wait_out(activity)
         finally:
-            self.recorder = None
+            self._recorder, self.recording.members = None, []
             await asyncio.to_thread(recorder.close)
         status = recorder.status()
         problem = status.message if status.level == Level.ERROR else None
