@@ -110,10 +110,10 @@ class ClassifierStage:
         if gathered := self._ticker.add(samples, phase):
             ticks, tick_rows = gathered
             known = join_verdicts([known, self._judge_ticks(ticks, tick_rows, strides)])
-            self._latest = Verdicts(*(field[-1:] for field in known))
+            self._latest = known.at(slice(-1, None))
         self._unjudged += [s for row, s in strides if not len(tick_rows) or row > tick_rows[-1]]
         held = tick_rows.searchsorted(np.arange(len(samples)), side="right")
-        verdicts = Verdicts(*(field[held] for field in known))
+        verdicts = known.at(held)
         self._withhold_where_blind(samples, verdicts)
         return verdicts, counts, [replace(s, gait=Gait(verdicts.gait[row])) for row, s in strides]
 

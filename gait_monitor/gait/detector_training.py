@@ -91,6 +91,18 @@ def refitted(detector: Detector, walks: Stretches) -> Detector:
     return replace(detector, regular=regular, projection=projection)
 
 
+def contrasts(postures: Postures, walks: Stretches) -> dict[Gait, float]:
+    """How far each fault's features lie from the regular ones, in deviations, on average."""
+    features = {gait: Windows.of(walks[gait], postures).features for gait in walks}
+    variance = np.mean([rows.var(axis=0) for rows in features.values()], axis=0)
+    regular = features.pop(Gait.REGULAR).mean(axis=0)
+    weights = 1 / (variance + LEAST_FEATURE_SD**2)
+    return {
+        gait: float(np.sqrt(((rows.mean(axis=0) - regular) ** 2 * weights).mean()))
+        for gait, rows in features.items()
+    }
+
+
 def _slip_effects(postures: Postures, regular: Sequence[Ticks]) -> Floats:
     """How the mean features shift when an IMU turns a little: a row for each IMU and axis.
 

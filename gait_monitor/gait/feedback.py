@@ -12,7 +12,7 @@ from gait_monitor.terms import Phase, Site
 CUE_PHASES = {
     Site.FOOT: (Phase.TERMINAL_STANCE, Phase.PRE_SWING),
     Site.SHANK: (Phase.PRE_SWING, Phase.SWING),
-    Site.LUMBAR: (Phase.INITIAL_CONTACT, Phase.LOADING_RESPONSE, Phase.MID_STANCE),
+    Site.LUMBAR: (Phase.LOADING_RESPONSE, Phase.MID_STANCE),
 }
 MIN_CUE_INTERVAL_S = 0.6
 FADING_STRIDES = 20

@@ -12,12 +12,13 @@ import numpy as np
 from gait_monitor.arrays import Bools, Floats
 from gait_monitor.channels import IMUS, SENSOR_COLUMNS
 from gait_monitor.gait.postures import LEAST_DEVIATION, imu_columns, working_rows
-from gait_monitor.gait.rolling import RollingSum
+from gait_monitor.gait.rolling import RollingSum, Streak
 from gait_monitor.gait.ticks import Ticks
 from gait_monitor.models.checked_arrays import checked_array, require_positive
 from gait_monitor.models.clustering import kmeans
 
 WINDOW_TICKS = 60
+CERTAIN_TICKS = 10  # once seen for this long, a changed mounting is held for a whole window
 CENTRES = 24
 MAX_FITTED_TICKS = 3000
 MAX_TILT_DEG = 30.0
@@ -120,6 +121,8 @@ class MountingWatch:
         self._centres = -2 * centres.transpose(0, 2, 1)
         self._centre_squares = (centres**2).sum(axis=2)[:, None]
         self._sums = RollingSum(WINDOW_TICKS)
+        self._seen, self._unseen = Streak(), Streak(WINDOW_TICKS)
+        self._age = 0
 
     def add(self, ticks: Ticks) -> tuple[Bools, Bools]:
         """Which IMUs are worn otherwise, and which read far more or less than in training."""
@@ -134,7 +137,12 @@ class MountingWatch:
         acc, power, gains = means[:, :, :3], means[:, :, 3:5], means[:, :, 6:]
         least_up = math.cos(math.radians(MAX_TILT_DEG)) * np.sqrt((acc**2).sum(axis=2))
         moved = ((acc * self._up).sum(axis=2) < least_up) | (gains.max(axis=2) > BETTER_FIT)
-        return moved, ((power < self._least) | (power > self._most)).any(axis=2)
+        age = np.arange(self._age, self._age + len(ticks))[:, None]
+        self._age += len(ticks)
+        # Less than a stride says nothing of the mounting.
+        certain = self._seen.add(moved & (age >= WINDOW_TICKS // 3)) >= CERTAIN_TICKS
+        moved |= self._unseen.add(~certain) < WINDOW_TICKS
+        return moved, np.asarray(((power < self._least) | (power > self._most)).any(axis=2))
 
     def _gains(self, readings: Floats) -> Floats:
         """How much better than the trained mounting each other one fits."""

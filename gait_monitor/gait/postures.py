@@ -35,7 +35,7 @@ def imu_columns(imus: Sequence[str]) -> Ints:
 
 def working_rows(ticks: Ticks, imus: Sequence[str]) -> Bools:
     """The samples at which all of `imus` work."""
-    working: Bools = ~ticks.states[:, [SENSORS.index(imu) for imu in imus]].any(axis=1)
+    working: Bools = ticks.states[:, [SENSORS.index(imu) for imu in imus]].max(axis=1) == 0
     return working
 
 

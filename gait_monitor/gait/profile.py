@@ -12,7 +12,7 @@ from gait_monitor.gait.detector import Detector
 from gait_monitor.gait.limits import Limits, rising_pair
 from gait_monitor.gait.mounting import Mounting, mountings_from_dict
 from gait_monitor.gait.paper import PaperDetector
-from gait_monitor.gait.phase.training import PhaseModels
+from gait_monitor.gait.phase.models import PhaseModels
 from gait_monitor.storage import load_document, save_document
 from gait_monitor.terms import Gait
 

@@ -18,7 +18,7 @@ DECISION_TICKS = 7  # a decision is the mean of this many outputs
 IMU_SENSORS = slice(SENSORS.index(IMUS[0]), len(SENSORS))
 
 # Even a shuffle turns the foot or shank faster than this once a stride; shifting weight does not.
-STEPPING_RAD_S = 0.7
+STEPPING_RAD_S = 0.5
 STANDING_TICKS = 24
 
 _LEG_GYROS = np.r_[GYRO_COLUMNS["foot"], GYRO_COLUMNS["shank"]]

@@ -14,7 +14,7 @@ from gait_monitor.channels import IMUS, SENSORS
 from gait_monitor.errors import GaitMonitorError
 from gait_monitor.gait.classifier import joined_phase
 from gait_monitor.gait.detector import Detector
-from gait_monitor.gait.detector_training import Stretches, fit_detector, refitted
+from gait_monitor.gait.detector_training import Stretches, contrasts, fit_detector, refitted
 from gait_monitor.gait.limits import fit_limits, regular_ranges
 from gait_monitor.gait.mounting import fit_mounting
 from gait_monitor.gait.paper import fit_paper_detector
@@ -37,6 +37,8 @@ Walks = Mapping[Gait, Sequence[Samples]]
 
 WORKING_SHARE = 0.7  # of every gait's walking, for a sensor to be trained on
 GOOD_RECALL = 0.85
+# Any two walks can be told apart by their accidents. Two regular ones come near this contrast.
+FAINT_CONTRAST = 0.65
 LEAD_IN_S = 6.0  # of training, played before validation so that the windows are full
 
 
@@ -96,6 +98,7 @@ def fit_profile(
         seen.stretches, unseen.stretches, imus, options.method, part_of(progress, 0.5, 0.9)
     )
     progress("validating", 0.9)
+    warnings += _faint_faults(detectors[0], seen.stretches)
     profile = Profile(
         person=options.person,
         method=options.method,
@@ -154,7 +157,7 @@ def _working_sensors(stretches: Stretches) -> tuple[tuple[str, ...], list[str]]:
         if working[column] >= WORKING_SHARE:
             sensors.append(sensor)
         elif counts[SensorState.MISSING] < counts.sum() or sensor in IMUS:
-            state = SensorState(1 + counts[1:].argmax())
+            state = SensorState(1 + int(counts[1:].argmax()))
             warnings.append(f"{advice(sensor, state)} The profile does without it.")
     if not {"foot", "shank"} & set(sensors):
         raise GaitMonitorError(
@@ -188,6 +191,17 @@ def _fit_detectors(
     return tuple(detector for detector, _ in fits), fits[0][1]
 
 
+def _faint_faults(detector: AnyDetector, walks: Stretches) -> list[str]:
+    if not isinstance(detector, Detector):
+        return []
+    return [
+        f"The {gait.label} walk differs from the regular one no more than another regular walk "
+        "might, so its cues may be wrong. Record it again, acted more clearly."
+        for gait, contrast in contrasts(detector.postures, walks).items()
+        if contrast < FAINT_CONTRAST
+    ]
+
+
 def _validated(profile: Profile, training: Walks, validation: Walks) -> Profile:
     scores = score(
         {
@@ -203,7 +217,7 @@ def _validated(profile: Profile, training: Walks, validation: Walks) -> Profile:
         recall = scores.recall[gait.label]
         uncued = gait != Gait.REGULAR and not profile.detectors[0].trusted[gait - 1]
         if recall < GOOD_RECALL or uncued:
-            other = Gait(np.where(np.arange(len(Gait)) == gait, -1, counts).argmax())
+            other = Gait(int(np.where(np.arange(len(Gait)) == gait, -1, counts).argmax()))
             warnings.append(
                 f"The profile cannot tell {gait.label} apart well: it was right on {recall:.0%} "
                 f"of the held-out walk, and otherwise mostly said {other.label}. "

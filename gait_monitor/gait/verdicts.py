@@ -39,6 +39,9 @@ class Verdicts(NamedTuple):
     probability: Floats
     cueable: Bools
 
+    def at(self, rows: Ints | slice) -> Verdicts:
+        return Verdicts._make([field[rows] for field in self])
+
 
 def no_verdicts(count: int, reason: Reason) -> Verdicts:
     standing = reason == Reason.STANDING
@@ -71,7 +74,9 @@ class Judge:
 
     def add(self, ticks: Ticks, strides: Sequence[tuple[int, Stride]]) -> Verdicts:
         """Each of `strides` comes with the first tick that knows of it."""
-        failing = self._failures.add(1.0 * (ticks.states[ticks.ends, IMU_SENSORS] > 0)) > 0.5
+        failing = (
+            self._failures.add((ticks.states[ticks.ends, IMU_SENSORS] > 0).astype(float)) > 0.5
+        )
         possible = ~(failing @ self._needs)
         choices = np.where(possible.any(axis=1), possible.argmax(axis=1), _NO_DETECTOR)
         choices[~ticks.walking] = _STANDING
@@ -128,7 +133,7 @@ class _Stretch:
 
         # A fault that was not acted is named only when the walk has changed and its measure
         # shows it. The long window still holds an acted fault for a while after it has ended.
-        acted_fault = (findings.probability > 0.5).any(axis=1)
+        acted_fault = findings.probability.max(axis=1) > 0.5
         unexplained = self._unexplained.add(~acted_fault) >= NOVELTY_TICKS
         novelty = findings.novelty * (age >= NOVELTY_TICKS)
         by_measure = measured * ((novelty > NOVEL_WITH_MEASURE)[:, None] | self._set)
