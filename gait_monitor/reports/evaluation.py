@@ -25,23 +25,23 @@ def write_evaluation_report(evaluation: Evaluation, path: Path) -> None:
         _key_figures(evaluation),
         *map(page.warning, profile.warnings),
         page.paragraph(
-            f"Each walk is split by time. The model is fitted on the first "
-            f"{percent(VALIDATION_FROM)}, choices are made on the next "
-            f"{percent(TEST_FROM - VALIDATION_FROM)}, and the last {percent(1 - TEST_FROM)} is "
-            "scored. Each decision uses only the samples before it, as in a live walk."
+            f"Each walk is split by time: the first {percent(VALIDATION_FROM)} for training, the "
+            f"next {percent(TEST_FROM - VALIDATION_FROM)} for validation, and the last "
+            f"{percent(1 - TEST_FROM)} for the test. Each decision uses only the samples up to it, "
+            "as in a live walk."
         ),
         _scores(evaluation.scores),
         _regular_checks(evaluation),
         page.section(
             "Decisions over time",
-            page.note("Only the scored part, right of the solid line, counts towards the scores."),
+            page.note("Only the test part, right of the solid line, counts towards the scores."),
             *map(plots.trial_figure, evaluation.trials),
         ),
         _model(evaluation),
         facts=[
             ("Method", METHOD_NAMES[profile.method]),
             ("Walks", str(len(evaluation.trials))),
-            ("Samples scored", str(evaluation.scores.confusion.sum())),
+            ("Test samples", str(evaluation.scores.confusion.sum())),
         ],
     )
 
@@ -55,7 +55,11 @@ def _key_figures(evaluation: Evaluation) -> Html:
         least = scores.recall[weakest.label]
         tiles = [
             ("Accuracy", percent(scores.accuracy, 1), f"mean recall of {len(scores.gaits)} gaits"),
-            ("Lowest recall", percent(least, 1), GAIT_NAMES[weakest].lower() if least < 1 else ""),
+            (
+                "Lowest recall",
+                percent(least, 1),
+                GAIT_NAMES[weakest].lower() if least < 1 else "all gaits",
+            ),
         ]
     if checks := evaluation.regular_checks:
         # A walk with no decisions has a NaN share, and must not hide the others.
@@ -70,7 +74,7 @@ def _key_figures(evaluation: Evaluation) -> Html:
 
 def _scores(scores: Scores) -> Html:
     decided = [g for g in Gait if g in scores.gaits or scores.confusion[:, g].any()]
-    confusion = [
+    confusion: list[list[Content]] = [
         [GAIT_NAMES[walked], *(_cell(counts[g], counts.sum(), g == walked) for g in decided)]
         for walked, counts in zip(scores.gaits, scores.confusion, strict=True)
     ]
@@ -96,7 +100,7 @@ def _scores(scores: Scores) -> Html:
         page.note(
             "Recall is the share of a gait that was recognised; giving no verdict counts as a "
             "miss. Precision is the share of decisions for a gait that were right. Neighbouring "
-            "samples are alike, so these figures rest on some strides of one person on one day."
+            "samples are alike, so they are far fewer independent tests than their number suggests."
         ),
     )
 
@@ -104,7 +108,8 @@ def _scores(scores: Scores) -> Html:
 def _cell(count: int, total: int, is_right: bool) -> Html:
     share = count / max(total, 1)
     text = f"{percent(share, 1)} ({count})" if count else "0"
-    shade = f"{style.BLUE if is_right else style.VERMILION}{round(255 * DARKEST_SHADE * share**0.5):02x}"
+    opacity = round(255 * DARKEST_SHADE * share**0.5)
+    shade = f"{style.BLUE if is_right else style.VERMILION}{opacity:02x}"
     content = page.element("strong", text) if is_right else text
     return page.element("span", content, class_="shade", style=f"background: {shade}")
 
@@ -132,7 +137,7 @@ def _regular_checks(evaluation: Evaluation) -> Html:
     return page.section(
         heading,
         page.table(["Recording", "False alarms", "Cues a minute", "Undecided"], rows),
-        page.note("Training saw none of these. A false alarm is a decision other than regular."),
+        page.note("A false alarm is a decision other than regular."),
         *map(plots.check_figure, evaluation.regular_checks),
     )
 
@@ -145,13 +150,18 @@ def _model(evaluation: Evaluation) -> Html:
         rows = [
             [
                 str(index),
-                ", and ".join(rule.conditions),
+                "; ".join(rule.conditions),
                 " and ".join(GAIT_NAMES[gait].lower() for gait in rule.gaits),
             ]
             for index, rule in enumerate(evaluation.rules, 1)
         ]
         parts += [
-            page.table(["Rule", "If", "Then"], rows, caption="The rules in words", text_columns=3),
+            page.table(
+                ["Rule", "If all of these hold", "Then"],
+                rows,
+                caption="The rules in words",
+                text_columns=3,
+            ),
             page.note(
                 "Each fuzzy rule is described at its centre. A decision blends the rules by how "
                 "well each one fits."

@@ -13,10 +13,11 @@ from gait_monitor.gait.scoring import Outcome
 from gait_monitor.models.anfis_learning import LearningCurve
 from gait_monitor.reports import style
 from gait_monitor.reports.figures import figure
-from gait_monitor.reports.lanes import Lane, draw_lanes
+from gait_monitor.reports.lanes import Lane, draw_lanes, lanes_note
 from gait_monitor.reports.names import GAIT_COLOURS, GAIT_NAMES
 from gait_monitor.reports.page import Html, percent
-from gait_monitor.reports.spans import GAP_S, Spans
+from gait_monitor.reports.spans import Spans
+from gait_monitor.samples import MAX_GAP_S
 from gait_monitor.terms import FAULTS, TRAINED_GAITS, Gait
 
 LANE_HEIGHT_IN = 0.2
@@ -31,12 +32,13 @@ def trial_figure(trial: ScoredTrial) -> Html:
         axes = canvas.subplots()
         draw_lanes(axes, lanes, elapsed_s[-1])
         axes.set_title(f"Walked: {GAIT_NAMES[trial.gait].lower()}", pad=4)
-        axes.get_yticklabels()[trial.gait].set_fontweight("bold")
-        _mark(axes, elapsed_s[trial.validation_row], "choices", "--")
-        _mark(axes, elapsed_s[trial.test_row], "scored", "-")
+        _mark(axes, elapsed_s[trial.validation_row], "validation", "--")
+        _mark(axes, elapsed_s[trial.test_row], "test", "-")
 
-    caption = f"{Path(trial.name).name}: {right} of the scored part was decided rightly."
-    return figure(draw, caption, height_in=0.55 + LANE_HEIGHT_IN * len(lanes))
+    caption = f"{Path(trial.name).name}: {right} of the test part is right."
+    return figure(
+        draw, caption + lanes_note(elapsed_s[-1]), height_in=0.55 + LANE_HEIGHT_IN * len(lanes)
+    )
 
 
 def check_figure(check: RegularCheck) -> Html:
@@ -45,7 +47,7 @@ def check_figure(check: RegularCheck) -> Html:
     cues = " Triangles are cues." if check.outcome.cues else ""
     return figure(
         lambda canvas: draw_lanes(canvas.subplots(), lanes, elapsed_s[-1]),
-        f"The decisions over {Path(check.name).name}.{cues}",
+        f"The decisions over {Path(check.name).name}.{cues}{lanes_note(elapsed_s[-1])}",
         height_in=0.35 + LANE_HEIGHT_IN * len(lanes),
     )
 
@@ -53,11 +55,10 @@ def check_figure(check: RegularCheck) -> Html:
 def learning_figure(curve: LearningCurve) -> Html:
     def draw(canvas: Figure) -> None:
         axes = canvas.subplots()
-        axes.plot(curve.training_rmse, marker="o", markersize=3.5, label="Fitted part")
-        axes.plot(curve.validation_rmse, marker="s", markersize=3.5, label="Part for choices")
+        axes.plot(curve.training_rmse, marker="o", markersize=3.5, label="Training")
+        axes.plot(curve.validation_rmse, marker="s", markersize=3.5, label="Validation")
         _mark(axes, curve.best_epoch, "kept", ":")
         axes.set(xlabel="Epoch", ylabel="Root mean square error")
-        axes.margins(y=0.2)
         axes.set_ylim(0, 1.15 * axes.get_ylim()[1])
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
@@ -81,7 +82,7 @@ def _lanes(outcome: Outcome, elapsed_s: Floats, *, with_cues: bool) -> list[Lane
         cues_s[FAULTS[cue.site]].append(elapsed_s[np.argmax(outcome.time_s == cue.time_s)])
     lanes = []
     for gait in Gait:
-        spans = steps[(outcome.gait[1:] == gait) & (steps.lengths_s <= GAP_S)]
+        spans = steps[(outcome.gait[1:] == gait) & (steps.lengths_s <= MAX_GAP_S)]
         if len(spans) or gait in TRAINED_GAITS:
             marks_s = np.array(cues_s[gait])
             lanes.append(Lane(GAIT_NAMES[gait], GAIT_COLOURS[gait], spans, marks_s=marks_s))

@@ -11,8 +11,9 @@ from gait_monitor.reports import style
 from gait_monitor.reports.figures import time_axis
 from gait_monitor.reports.spans import Spans
 
-# A fixed number keeps the page small and readable however long the walk is.
-TIME_BINS = 400
+# A short walk gets bins finer than the eye sees. A long one gets few, to stay readable and small.
+LONG_WALK_S = 1200.0
+FINE_BINS, COARSE_BINS, MARK_BINS = 2000, 160, 400
 BAR_HEIGHT, MARK_ROOM = 0.56, 0.16
 
 
@@ -27,7 +28,8 @@ class Lane:
 
 def draw_lanes(axes: Axes, lanes: Sequence[Lane], duration_s: float) -> None:
     """A bar's height is the share of its time bin that the lane's spans cover."""
-    edges_s = np.linspace(0, max(duration_s, 1.0), TIME_BINS + 1)
+    bins = COARSE_BINS if duration_s > LONG_WALK_S else FINE_BINS
+    edges_s = np.linspace(0, max(duration_s, 1.0), bins + 1)
     for row, lane in enumerate(lanes):
         floor = -row - BAR_HEIGHT / 2
         axes.axhspan(floor, floor + BAR_HEIGHT, color=style.WASH, linewidth=0, zorder=0)
@@ -37,7 +39,8 @@ def draw_lanes(axes: Axes, lanes: Sequence[Lane], duration_s: float) -> None:
             _bars(axes, edges_s, both, floor, lane.colour, hatched=True)
         _bars(axes, edges_s, share, floor, lane.colour, hatched=False)
         if lane.marks_s is not None and len(lane.marks_s):
-            marks_s = (np.unique(lane.marks_s // edges_s[1]) + 0.5) * edges_s[1]
+            _, first = np.unique(lane.marks_s // (edges_s[-1] / MARK_BINS), return_index=True)
+            marks_s = lane.marks_s[first]
             heights = np.full(len(marks_s), floor - MARK_ROOM)
             axes.plot(marks_s, heights, "^", color=style.INK, markersize=3.5, markeredgewidth=0)
     axes.set_yticks(-np.arange(len(lanes)), [lane.name for lane in lanes], color=style.INK)
@@ -48,10 +51,17 @@ def draw_lanes(axes: Axes, lanes: Sequence[Lane], duration_s: float) -> None:
     time_axis(axes, duration_s)
 
 
+def lanes_note(duration_s: float) -> str:
+    """What a caption must add about the bars."""
+    if duration_s <= LONG_WALK_S:
+        return ""
+    return f" Each bar covers {duration_s / COARSE_BINS:.0f} s, and its height is the gait's share."
+
+
 def _bars(
     axes: Axes, edges_s: Floats, share: Floats, floor: float, colour: str, *, hatched: bool
 ) -> None:
-    share = share.round(2)
+    share = np.ceil(50 * share.round(6)) / 50
     if not share.any():
         return
     changes = np.flatnonzero(np.diff(share, prepend=-1))

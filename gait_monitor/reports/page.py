@@ -12,6 +12,7 @@ from gait_monitor.storage import atomic_text_file
 
 NOT_MEASURED = "\N{EN DASH}"
 DISCLAIMER = "A research result, not a diagnosis. gait_monitor is not a medical device."
+RUNNING_TITLE_LENGTH = 80
 # Even if markup did slip in, it could neither run nor fetch anything.
 CONTENT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
@@ -133,7 +134,7 @@ def write_page(
         Html(f'<meta http-equiv="Content-Security-Policy" content="{CONTENT_POLICY}">'),
         Html('<meta name="viewport" content="width=device-width, initial-scale=1">'),
         element("title", title),
-        element("style", Html(STYLE)),
+        element("style", Html(STYLE + _running_title(title))),
     )
     page = element(
         "body",
@@ -143,6 +144,12 @@ def write_page(
     )
     with atomic_text_file(path) as stream:
         stream.write(f"<!DOCTYPE html>\n{element('html', head, page, lang='en').markup}\n")
+
+
+def _running_title(title: str) -> str:
+    """Names each printed sheet. With every character escaped, a title cannot end the string."""
+    escaped = "".join(f"\\{ord(character):06x}" for character in title[:RUNNING_TITLE_LENGTH])
+    return f'@page {{ @bottom-left {{ content: "{escaped}"; font: 8pt sans-serif; }} }}'
 
 
 def _markup(content: Content) -> str:

@@ -6,8 +6,6 @@ import numpy as np
 
 from gait_monitor.arrays import Bools, Floats
 
-GAP_S = 0.25  # a longer step between samples, which could hide a whole phase, counts as no data
-
 
 @dataclass(frozen=True)
 class Spans:
@@ -37,4 +35,4 @@ class Spans:
         after_s = self.lengths_s.cumsum()
         times_s = np.column_stack([self.start_s, self.end_s]).ravel()
         so_far_s = np.column_stack([after_s - self.lengths_s, after_s]).ravel()
-        return np.diff(np.interp(edges_s, times_s, so_far_s))
+        return np.asarray(np.diff(np.interp(edges_s, times_s, so_far_s)))

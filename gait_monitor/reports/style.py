@@ -7,7 +7,8 @@ GREY = "#8a939f"
 
 STYLE = f"""
 * {{ box-sizing: border-box; print-color-adjust: exact; -webkit-print-color-adjust: exact; }}
-html {{ font: 16px/1.45 system-ui, "Segoe UI", Roboto, "Liberation Sans", Arial, sans-serif; }}
+html {{ --cell: .35rem;
+  font: 16px/1.45 system-ui, "Segoe UI", Roboto, "Liberation Sans", Arial, sans-serif; }}
 body {{ color: {INK}; background: #fff; max-width: 58rem; margin: 0 auto; padding: 2rem 1.25rem; }}
 header {{ border-bottom: 3px solid {ACCENT}; padding-bottom: .8rem; }}
 h1 {{ font-size: 1.9rem; line-height: 1.2; margin: 0 0 .6rem; }}
@@ -28,15 +29,16 @@ dt, figcaption, .note, footer {{ color: {MUTED}; font-size: .85rem; }}
 .table {{ overflow-x: auto; margin: .8rem 0; }}
 table {{ border-collapse: collapse; width: 100%; font-size: .92rem; }}
 caption {{ text-align: left; font-weight: 650; padding-bottom: .3rem; }}
-th, td {{ text-align: left; vertical-align: top; padding: .35rem .6rem;
+th, td {{ text-align: left; vertical-align: top; padding: var(--cell) .6rem;
   border-bottom: 1px solid {RULE}; }}
 thead th {{ color: {MUTED}; font-size: .82rem; font-weight: 600; vertical-align: bottom;
   border-bottom: 2px solid {MUTED}; }}
 tbody th {{ font-weight: 500; }}
 .number {{ text-align: right; font-variant-numeric: tabular-nums; }}
 td.number {{ white-space: nowrap; }}
-.shade {{ display: block; margin: -.35rem -.6rem; padding: .35rem .6rem; }}
+.shade {{ display: block; margin: calc(0px - var(--cell)) -.6rem; padding: var(--cell) .6rem; }}
 figure {{ margin: .9rem 0; overflow-x: auto; }}
+figcaption {{ margin-top: .35rem; }}
 figure svg {{ display: block; width: 100%; min-width: 34rem; height: auto; }}
 figure svg * {{ stroke-linejoin: round; }}
 figure svg text {{ font-family: inherit !important; }}
@@ -44,11 +46,11 @@ footer {{ border-top: 1px solid {RULE}; margin-top: 2.2rem; padding-top: .6rem; 
 @page {{ margin: 14mm 15mm 16mm;
   @bottom-right {{ content: counter(page) " / " counter(pages); font: 8pt sans-serif; }} }}
 @media print {{
-  html {{ font-size: 9.5pt; }}
+  html {{ font-size: 9pt; --cell: .22rem; }}
   body {{ max-width: none; padding: 0; }}
-  h2 {{ margin-top: 1.4rem; }}
+  h2, footer {{ margin-top: 1.3rem; }}
   h2, h3, caption {{ break-after: avoid; }}
-  figure, tr, li, p, .key-figures, .table {{ break-inside: avoid; }}
+  figure, tr, ul, p, .key-figures, .table {{ break-inside: avoid; }}
   .note, footer {{ break-before: avoid; }}
   figure, .table {{ overflow: visible; }}
 }}

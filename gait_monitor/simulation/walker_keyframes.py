@@ -104,9 +104,9 @@ def _trunk(cycle: Cycle) -> Keyframes:
 
 def _forces(cycle: Cycle) -> Keyframes:
     """The load rolls from the heel along the outer edge to the first metatarsal."""
-    heel = [(25, 0.45), (35, 0), (HEEL_STRIKE, 0), (104, 0.8), (112, 1)]
-    meta5 = [(25, 0.4), (42, 0.7), (54, 0), (104, 0), (114, 0.3)]
-    meta1 = [(25, 0.25), (48, 1), (57, 0.35), (TOE_OFF, 0), (110, 0), (120, 0.18)]
+    heel = [(CYCLE_START, 0.45), (35, 0), (HEEL_STRIKE, 0), (104, 0.8), (112, 1)]
+    meta5 = [(CYCLE_START, 0.4), (42, 0.7), (54, 0), (104, 0), (114, 0.3)]
+    meta1 = [(CYCLE_START, 0.25), (48, 1), (57, 0.35), (TOE_OFF, 0), (110, 0), (120, 0.18)]
     if cycle.segment.toe_first:
         heel[2:] = [(107, 0), (116, 0.6)]
         meta5[3:] = [(HEEL_STRIKE, 0), (105, 0.5)]

@@ -129,7 +129,7 @@ def plan_cycles(
         typical = habit * pace**_POWER_OF_CADENCE * np.prod(_FACTORS**strengths, axis=1)
         half_cycle_s = (STANDING_CYCLE_S if segment.standing else typical[0]) / 2
         spread = _BETWEEN_STRIDES * (STANDING_SPREAD if segment.standing else 1)
-        while time_s + half_cycle_s < script_s or time_s == 0:
+        while time_s + half_cycle_s < script_s:
             fresh = math.sqrt(1 - STRIDE_MEMORY**2) * chance.normal(size=len(TRAITS))
             departure = STRIDE_MEMORY * departure + fresh
             values = typical * np.exp(spread * departure)

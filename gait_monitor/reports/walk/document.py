@@ -1,20 +1,20 @@
 """Lays out the report of one walk."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 
 from gait_monitor.reports import page
 from gait_monitor.reports.names import GAIT_NAMES, REASON_NAMES, SITE_NAMES
 from gait_monitor.reports.page import Content, Html, clock, number, percent
-from gait_monitor.reports.spans import GAP_S
 from gait_monitor.reports.walk import plots
 from gait_monitor.reports.walk.episodes import CLEAR_S
 from gait_monitor.reports.walk.findings import counted, findings
-from gait_monitor.reports.walk.log import WALKING_GAITS, WalkLog
+from gait_monitor.reports.walk.log import GAP_S, WALKING_GAITS, WalkLog
 from gait_monitor.reports.walk.measures import Measure, Spread, shown_measures
 from gait_monitor.reports.walk.summary import Summary
 from gait_monitor.sensor_health import SensorState, advice
-from gait_monitor.terms import FAULTS, Gait, Reason, Site
+from gait_monitor.terms import FAULTS, TRAINED_GAITS, Gait, Reason, Site
 
 # The table has them, and cadence already draws the stride time.
 UNPLOTTED = ("duration_s", "stance_share")
@@ -29,8 +29,9 @@ def write_walk_report(
     body: list[Content] = [
         _key_figures(summary),
         *map(page.warning, summary.warnings),
-        page.bullets(findings(log, summary)),
     ]
+    if summary.samples:
+        body.append(page.bullets(findings(log, summary)))
     if summary.duration_s:
         body.append(_gaits(log, summary))
     if summary.walking_s or any(summary.cues.values()):
@@ -61,23 +62,24 @@ def _key_figures(summary: Summary) -> Html:
 
 def _gaits(log: WalkLog, summary: Summary) -> Html:
     def share(seconds: float | None) -> str:
-        return (
-            percent(seconds / summary.walking_s)
-            if summary.walking_s and seconds is not None
-            else ""
-        )
+        return "" if seconds is None else percent(seconds / (summary.walking_s or math.nan))
 
     rows = []
     for gait in Gait:
         seconds = summary.time_in_gait_s[gait.label]
-        if seconds or gait <= len(FAULTS):
+        if seconds or (gait in TRAINED_GAITS and summary.walking_s):
             leading = share(seconds if gait in WALKING_GAITS else None)
             present = share(summary.time_with_fault_s.get(gait.label))
             rows.append([GAIT_NAMES[gait], clock(seconds), leading, present])
     if summary.gaps.count:
         rows.append(["No data", clock(summary.gaps.total_s), "", ""])
-    header = ["Gait", "Time", "Share of walking", "Alone or with another fault"]
-    return page.section("Time in each gait", plots.timeline_figure(log), page.table(header, rows))
+    header = ["Gait", "Time"]
+    if summary.walking_s:
+        header.append("Share of walking")
+    if (log.timeline.fault_present.sum(axis=1) > 1).any():
+        header.append("Alone or with another fault")
+    table = page.table(header, (row[: len(header)] for row in rows))
+    return page.section("Time in each gait", plots.timeline_figure(log), table)
 
 
 def _cues(log: WalkLog, summary: Summary, measured: Sequence[Measure]) -> Html:
@@ -100,20 +102,23 @@ def _cues(log: WalkLog, summary: Summary, measured: Sequence[Measure]) -> Html:
                 str(summary.cues[site.label]),
                 str(response.episodes),
                 str(response.corrected),
+                str(response.back_to_regular),
                 number(response.median_time_to_correct_s, 1, "s"),
                 number(response.median_cues_to_correct, 1).removesuffix(".0"),
             ]
         )
-    header = ["Tactor", "Cues", "Episodes", "Corrected", "Time to correct", "Cues to correct"]
+    header = ["Tactor", "Cues", "Episodes", "Corrected", "Back to regular"]
+    header += ["Time to correct", "Cues to correct"]
     return page.section(
         "Cues, and what followed",
         page.paragraph(source),
         page.table(header, rows),
         page.note(
-            f"An episode starts at a cue. It is corrected once the walker goes on for {CLEAR_S:g} s "
-            "without that fault; otherwise it ends with a stop or with the data. The last two "
-            "columns are medians over corrected episodes, and include the time that the verdict "
-            "takes to follow. A change after a cue does not prove that the cue caused it."
+            "An episode starts at a cue. It is corrected once the walker goes on for "
+            f"{CLEAR_S:g} s without that fault, and back to regular if no other fault is left. The "
+            "last two columns are medians over the corrected episodes, and include the time that "
+            "the verdict takes to follow. A change after a cue does not prove that the cue caused "
+            "it."
         ),
         plots.response_figure(log, summary, measured),
     )
@@ -124,7 +129,9 @@ def _strides(
 ) -> Html:
     header = ["Measure", "Median", "Middle 90 %", "SD", "Regular range", "In range", "Strides"]
     rows = [_measure_row(measure, summary.measures[measure.field]) for measure in measures]
-    explanation = "The regular range comes from this person's regular walk in the profile."
+    explanation = (
+        "The regular range is the middle 90 % of this person's regular walk in the profile."
+    )
     if any(measure.is_raw for measure in measured):
         explanation += (
             " Counts are uncalibrated sensor readings: a higher count is a lower foot or a "
@@ -150,7 +157,7 @@ def _measure_row(measure: Measure, spread: Spread) -> list[str]:
         f"{measure.name} ({measure.unit})" if spread.count else f"{measure.name}: not measured",
         shown(spread.median),
         between((spread.p5, spread.p95) if spread.count else None),
-        number(measure.scale * spread.sd, max(measure.digits, 1)),
+        number(measure.scale * spread.sd, 0 if measure.is_raw else max(measure.digits, 1)),
         between(spread.regular_range),
         percent(spread.share_in_range),
         str(spread.count),

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from gait_monitor.arrays import Floats
+from gait_monitor.reports.spans import Spans
 from gait_monitor.reports.walk.log import NO_DATA, Timeline, WalkLog
 from gait_monitor.samples import MAX_GAP_S
 from gait_monitor.terms import TRAINED_GAITS, Gait, Site
@@ -13,7 +14,8 @@ from gait_monitor.terms import TRAINED_GAITS, Gait, Site
 CLEAR_S = 3.0  # of walking without the fault: between two and three strides
 STRIDE_OFFSETS = np.arange(-3, 11)
 
-Outcome = Literal["corrected", "stopped", "unfinished"]
+Outcome = Literal["regular", "other_fault", "stopped", "unfinished"]
+CORRECTIONS = ("regular", "other_fault")  # the cued fault went, and this is what was left
 
 
 @dataclass(frozen=True)
@@ -28,13 +30,16 @@ class Episode:
 
 def find_episodes(timeline: Timeline, site: Site, cue_times_s: Floats) -> list[Episode]:
     episodes = []
-    first = 0
-    while first < len(cue_times_s):
-        start_s = float(cue_times_s[first])
-        end_s, outcome = _end(timeline, site, start_s)
-        stop = max(int(np.searchsorted(cue_times_s, end_s, side="right")), first + 1)
-        episodes.append(Episode(start_s, end_s - start_s, stop - first, outcome))
-        first = stop
+    first, end_s = 0, -np.inf
+    for index, cue_s in enumerate(cue_times_s.tolist()):
+        if cue_s > end_s:
+            end_s, outcome = _end(timeline, site, cue_s)
+        # A recorded cue can fall where these verdicts see no fault. It still voids a correction.
+        quiet_until_s = end_s + CLEAR_S if outcome in CORRECTIONS else end_s
+        if index + 1 == len(cue_times_s) or cue_times_s[index + 1] > quiet_until_s:
+            start_s = float(cue_times_s[first])
+            episodes.append(Episode(start_s, end_s - start_s, index + 1 - first, outcome))
+            first = index + 1
     return episodes
 
 
@@ -68,5 +73,14 @@ def _end(timeline: Timeline, site: Site, cue_s: float) -> tuple[float, Outcome]:
         else:
             clear_since_s = start_s if clear_since_s is None else clear_since_s
             if spans.end_s[run] - clear_since_s >= CLEAR_S:
-                return clear_since_s, "corrected"
+                return clear_since_s, _outcome(timeline, clear_since_s)
     return float(spans.end_s.max(initial=cue_s)), "unfinished"
+
+
+def _outcome(timeline: Timeline, clear_since_s: float) -> Outcome:
+    first, last = np.searchsorted(timeline.spans.end_s, [clear_since_s, clear_since_s + CLEAR_S])
+    runs = slice(first, last + 1)
+    spans = Spans(timeline.spans.start_s[runs], timeline.spans.end_s[runs])
+    regular = spans[timeline.gait[runs] == Gait.REGULAR]
+    regular_s = regular.covered_s(clear_since_s + np.array([0, CLEAR_S]))[0]
+    return "regular" if regular_s > CLEAR_S / 2 else "other_fault"

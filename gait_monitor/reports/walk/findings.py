@@ -48,11 +48,15 @@ def _faults(summary: Summary) -> list[str]:
         (fault for fault in FAULTS if shares[fault] >= NOTABLE_FAULT_SHARE),
         key=lambda fault: -shares[fault],
     )
-    sentences = [f"No named fault was present for {percent(NOTABLE_FAULT_SHARE)} of the walking."]
+    sentences = ["No low clearance, narrow step or trunk sway was found."]
     if notable:
         first, *others = ((GAIT_NAMES[fault], percent(shares[fault])) for fault in notable)
         rest = "".join(f"; {name.lower()} in {share}" for name, share in others)
         sentences = [f"{first[0]} was present in {first[1]} of the walking{rest}."]
+    elif any(shares.values()):
+        sentences = [
+            f"Each fault was present in under {percent(NOTABLE_FAULT_SHARE)} of the walking."
+        ]
     other = summary.time_in_gait_s[Gait.IRREGULAR.label] / summary.walking_s
     if other >= NOTABLE_FAULT_SHARE:
         sentences.append(f"{percent(other)} was unlike the regular walk, with no known cause.")
@@ -68,6 +72,8 @@ def _halves(log: WalkLog, walking_s: float) -> list[str]:
     middle_s = walking.end_s[run] - (so_far_s[run] - walking_s / 2)
     regular_s = log.timeline.of(Gait.REGULAR).covered_s(np.array([0, middle_s, log.duration_s]))
     first, second = (percent(round(share, 6)) for share in regular_s / (walking_s / 2))
+    if first == second:
+        return []
     return [f"{first} of the first half of the walking was regular, and {second} of the second."]
 
 
@@ -76,8 +82,12 @@ def _responses(summary: Summary) -> list[str]:
     corrected = sum(response.corrected for response in summary.responses.values())
     if not episodes or not summary.cues_recorded:
         return []
-    return [f"The fault went away in {corrected} of {counted(episodes, 'cued episode')}."]
+    regular = sum(response.back_to_regular for response in summary.responses.values())
+    return [
+        f"The cued fault went away in {corrected} of {counted(episodes, 'episode')}, and the walk "
+        f"was regular again after {regular}."
+    ]
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

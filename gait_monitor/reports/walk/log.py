@@ -12,13 +12,14 @@ from gait_monitor.arrays import Bools, Floats, Ints
 from gait_monitor.channels import SENSORS
 from gait_monitor.gait.pipeline import Pipeline
 from gait_monitor.gait.scoring import BLOCK_SAMPLES
-from gait_monitor.reports.spans import GAP_S, Spans
+from gait_monitor.reports.spans import Spans
 from gait_monitor.reports.walk.walk_clock import WalkClock
 from gait_monitor.results import Cue, Decisions, Stride
 from gait_monitor.samples import Samples
 from gait_monitor.sensor_health import SensorState, SensorWatch
 from gait_monitor.terms import FAULTS, TRAINED_GAITS, Gait, Reason
 
+GAP_S = 0.25  # a longer step between samples could hide a whole phase
 NO_DATA = -1  # in place of a Gait number
 PRESENT_PROBABILITY = 0.5
 WALKING_GAITS = (*TRAINED_GAITS, Gait.IRREGULAR)

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from gait_monitor.arrays import Floats
 from gait_monitor.reports import style
 from gait_monitor.reports.figures import figure, time_axis
-from gait_monitor.reports.lanes import Lane, draw_lanes
+from gait_monitor.reports.lanes import Lane, draw_lanes, lanes_note
 from gait_monitor.reports.names import GAIT_COLOURS, GAIT_NAMES, SITE_NAMES
 from gait_monitor.reports.page import Content, Html
 from gait_monitor.reports.walk.episodes import STRIDE_OFFSETS, around_first_cues, find_episodes
@@ -40,7 +40,7 @@ def timeline_figure(log: WalkLog) -> Html:
 
     return figure(
         draw,
-        f"{caption} A bar that is less than full height fills only part of its time.",
+        caption + lanes_note(log.duration_s),
         description="A timeline with a lane for each gait. The next table gives the totals.",
         height_in=0.35 + 0.29 * len(lanes),
     )
@@ -65,7 +65,7 @@ def strides_figure(log: WalkLog, summary: Summary, measures: Sequence[Measure]) 
         draw,
         f"{marks}, over time. The band between dashed lines is this person's regular range.",
         description="Stride measures over time. The previous table gives their spread.",
-        height_in=0.3 + 1.15 * len(measures),
+        height_in=0.3 + 1.05 * len(measures),
     )
 
 

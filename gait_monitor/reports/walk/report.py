@@ -19,6 +19,7 @@ from gait_monitor.reports.walk.stride_table import write_stride_table
 from gait_monitor.reports.walk.summary import Summary, summarise
 from gait_monitor.samples import Samples
 from gait_monitor.settings import from_mapping, load_settings
+from gait_monitor.terms import TRAINED_GAITS
 
 EARLIEST_YEAR = 2000  # an earlier stamp is a clock that counts from boot
 
@@ -82,9 +83,12 @@ def _facts(sources: Sources, profile: Profile, run: RecordedRun | None) -> list[
     facts = []
     if run and run.started and run.started.year >= EARLIEST_YEAR:
         facts.append(("Date", f"{run.started.astimezone():%Y-%m-%d %H:%M %Z}"))
+    trained_on = ", ".join(GAIT_NAMES[gait].lower() for gait in profile.gaits)
+    if len(profile.gaits) < len(TRAINED_GAITS):
+        trained_on += " (another fault is named only if its stride measure shows it)"
     return [
         *facts,
         ("Recording", sources.recording.resolve().name),
         ("Profile", sources.profile.name),
-        ("Trained on", ", ".join(GAIT_NAMES[gait].lower() for gait in profile.gaits)),
+        ("Trained on", trained_on),
     ]

@@ -20,7 +20,7 @@ def write_stride_table(path: Path, log: WalkLog) -> None:
     """A row a stride. An empty cell is not measured, and `cue` names the sites cued during it."""
     start_s, end_s = log.stride_spans.start_s, log.stride_spans.end_s
     cued = [
-        np.searchsorted(times_s, end_s, "right") > np.searchsorted(times_s, start_s, "right")
+        np.searchsorted(times_s, end_s) > np.searchsorted(times_s, start_s)
         for times_s in log.cue_times_s
     ]
     with atomic_text_file(path) as stream:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gait_monitor.channels import SENSORS
-from gait_monitor.reports.walk.episodes import Episode, find_episodes
+from gait_monitor.reports.walk.episodes import CORRECTIONS, Episode, find_episodes
 from gait_monitor.reports.walk.log import NO_DATA, WALKING_GAITS, WalkLog
 from gait_monitor.reports.walk.measures import MEASURES, RegularRanges, Spread, spread
 from gait_monitor.sensor_health import SensorState
@@ -19,6 +19,7 @@ class Response:
 
     episodes: int
     corrected: int
+    back_to_regular: int  # of the corrected; the rest kept or took up another fault
     stopped: int
     unfinished: int
     median_time_to_correct_s: float
@@ -102,10 +103,16 @@ def summarise(
 
 def _response(episodes: Sequence[Episode]) -> Response:
     outcomes = [episode.outcome for episode in episodes]
-    corrected = [(each.length_s, each.cues) for each in episodes if each.outcome == "corrected"]
-    time_s, cues = np.median(corrected or [(np.nan, np.nan)], axis=0).tolist()
-    stopped, unfinished = outcomes.count("stopped"), outcomes.count("unfinished")
-    return Response(len(episodes), len(corrected), stopped, unfinished, time_s, cues)
+    corrected = [each for each in episodes if each.outcome in CORRECTIONS]
+    return Response(
+        episodes=len(episodes),
+        corrected=len(corrected),
+        back_to_regular=outcomes.count("regular"),
+        stopped=outcomes.count("stopped"),
+        unfinished=outcomes.count("unfinished"),
+        median_time_to_correct_s=float(np.median([each.length_s for each in corrected] or np.nan)),
+        median_cues_to_correct=float(np.median([each.cues for each in corrected] or np.nan)),
+    )
 
 
 def _sensor_trouble(log: WalkLog) -> dict[str, dict[str, float]]:
