@@ -17,7 +17,7 @@ from gait_monitor.models.checked_arrays import checked_array, require_positive
 from gait_monitor.terms import FAULTS, TRAINED_GAITS, Phase
 
 # Three windows that end together. Their taper answers sooner than one window of the same noise.
-EVIDENCE_WINDOWS_TICKS = (10, 20, 44)
+EVIDENCE_WINDOWS_TICKS = (8, 16, 36)
 EVIDENCE_TICKS = max(EVIDENCE_WINDOWS_TICKS)
 NOVELTY_TICKS = 80  # a departure of no known kind needs more to go on
 # Evidence is 0 for the regular walk and 1 for a fault as it was acted. A stronger fault is

@@ -21,7 +21,7 @@ from gait_monitor.models.anfis import normalised_strengths
 from gait_monitor.models.checked_arrays import checked_array, require_positive
 from gait_monitor.models.clustering import kmeans
 
-POSTURES = 24
+POSTURES = 32
 MAX_DEPARTURE_SD = 2.5  # one jolt must not outweigh a stride
 MAX_FITTED_SAMPLES = 6000
 LEAST_DEVIATION = 0.02  # m/s^2 or rad/s: about the noise of a cheap IMU
