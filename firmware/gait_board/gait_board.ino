@@ -80,9 +80,9 @@ void loop() {
   digitalWrite(BUSY_PIN, HIGH);
   Sample sample = {PROTOCOL_VERSION, Kind::Sample, sequence, micros(), 0, {}};
   readAnalogPins(sample);
-  readChips(sample);
-  if (sinceAnnouncement == 0) announce();
+  if (sinceAnnouncement == 0) announce();  // it leaves while the chips are read
   sinceAnnouncement = (sinceAnnouncement + 1) % SAMPLES_PER_ANNOUNCEMENT;
+  readChips(sample);
   sendFrame(&sample, sizeof sample);
   wdt_reset();
   digitalWrite(BUSY_PIN, LOW);

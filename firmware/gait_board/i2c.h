@@ -1,4 +1,4 @@
-// The I2C bus, with a bound on every wait and recovery from a chip that holds it.
+// Chips' registers behind the TCA9548A, with recovery from a chip that holds the bus.
 #pragma once
 
 #include "protocol.h"

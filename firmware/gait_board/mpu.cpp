@@ -12,7 +12,6 @@ enum Register : uint8_t {
   ACCEL_CONFIG = 0x1C,
   ACCEL_CONFIG2 = 0x1D,
   INT_ENABLE = 0x38,
-  INT_STATUS = 0x3A,
   PWR_MGMT_1 = 0x6B,
   WHO_AM_I = 0x75,
 };
@@ -38,8 +37,10 @@ constexpr uint8_t SETTINGS[][2] = {
 // All but the MPU-6050 filter acceleration apart.
 constexpr uint8_t LATER_SETTINGS[][2] = {{ACCEL_CONFIG2, LOW_PASS_42_HZ}};
 
-// The registers from INT_STATUS on. High bytes come first.
+// The registers from INT_ENABLE on. High bytes come first.
 struct Reply {
+  uint8_t enabled;
+  uint8_t unused;
   uint8_t status;
   uint8_t acc[3][2];
   uint8_t temperature[2];
@@ -74,15 +75,13 @@ Fault Mpu::configure() {
 
 Fault Mpu::fetch() {
   Reply reply;
-  uint8_t range;
   Fault fault = i2c::select(channel_);
   if (fault == Fault::None) {
-    fault = i2c::read(MPU_ADDRESS, INT_STATUS, reinterpret_cast<uint8_t*>(&reply), sizeof reply);
+    fault = i2c::read(MPU_ADDRESS, INT_ENABLE, reinterpret_cast<uint8_t*>(&reply), sizeof reply);
   }
-  // After a dip in its supply the chip answers as before, but in its narrowest range.
-  if (fault == Fault::None) fault = i2c::read(MPU_ADDRESS, GYRO_CONFIG, &range, 1);
   if (fault != Fault::None) return fault;
-  if (reply.guard == i2c::RELEASED || range != WIDEST_RANGE) return Fault::BadReply;
+  // After a dip in its supply the chip still answers, but without its settings: on another scale.
+  if (reply.guard == i2c::RELEASED || reply.enabled != DATA_READY) return Fault::BadReply;
   if (!(reply.status & DATA_READY)) return Fault::NotReady;
   for (uint8_t axis = 0; axis < 3; ++axis) {
     counts_[axis] = word(reply.acc[axis][0], reply.acc[axis][1]);

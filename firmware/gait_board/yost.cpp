@@ -82,10 +82,11 @@ Fault Yost::fetch() {
   uint8_t data[9][sizeof(float)];
   const Fault fault = receive(GET_CORRECTED_DATA, *data, sizeof data);
   // A reply gets a second sample's time. After that it is taken as lost, and asked for again.
-  overdue_ = fault == Fault::NotReady && !overdue_;
-  if (overdue_) return fault;
+  const bool wasOverdue = overdue_;
+  overdue_ = fault == Fault::NotReady;
+  if (overdue_ && !wasOverdue) return fault;
   request(WITH_HEADER, GET_CORRECTED_DATA, nullptr, 0);
-  if (fault != Fault::None) return fault == Fault::NotReady ? Fault::NoReply : fault;
+  if (fault != Fault::None) return overdue_ ? Fault::NoReply : fault;
 
   uint16_t counts[IMU_AXES];
   for (uint8_t axis = 0; axis < IMU_AXES; ++axis) {

@@ -69,7 +69,7 @@ class VirtualBoard:
         self._lossless = lossless or math.isinf(rate)
         self._commands = FrameReader()
         self._due_s = 0.0
-        self._stop = threading.Event()
+        self._stop, self._ended = threading.Event(), threading.Event()
         self._failure: Exception | None = None
         self._thread = threading.Thread(target=self._run, name="virtual board", daemon=True)
 
@@ -92,8 +92,8 @@ class VirtualBoard:
 
     def wait(self, timeout_s: float | None = None) -> bool:
         """Whether all is played and the host has had time to answer."""
-        self._thread.join(timeout_s)
-        return not self._thread.is_alive()
+        # Ctrl-C within Thread.join can leave a running thread marked as ended.
+        return self._ended.wait(timeout_s)
 
     def _run(self) -> None:
         try:
@@ -102,6 +102,7 @@ class VirtualBoard:
             self._listen(time.monotonic() + LINGER_S)
         except Exception as error:  # raised again on the owner's thread
             self._failure = error
+        self._ended.set()
 
     def _play(self) -> None:
         since_announced = -1

@@ -1,0 +1,88 @@
+import json
+from contextlib import closing
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from serial.tools import list_ports
+
+from gait_monitor.channels import ACC_COLUMNS, COLUMN, SENSOR_COLUMNS
+from gait_monitor.cli.main import main
+from gait_monitor.device import checkup, link
+from gait_monitor.simulation.board import VirtualBoard
+from gait_monitor.simulation.terminal import PseudoTerminal
+from gait_monitor.simulation.walker import demo_walk
+from gait_monitor.terms import Site
+
+
+@pytest.fixture
+def port(tmp_path):
+    return tmp_path / "port"
+
+
+@pytest.fixture
+def usb(monkeypatch):
+    """Stands in for the computer's USB ports, so that no real device is opened."""
+    devices = []
+    monkeypatch.setattr(list_ports, "comports", lambda: devices)
+    return lambda path, vendor: devices.append(SimpleNamespace(device=str(path), vid=vendor))
+
+
+def doctor(capsys, *words):
+    status = main(["doctor", "--json", *map(str, words)])
+    return status, json.loads(capsys.readouterr().out)["checks"]
+
+
+def test_it_finds_the_board_gives_each_rate_and_buzzes_on_request(capsys, usb, port, tmp_path):
+    usb(tmp_path / "modem", 0x1234)
+    usb(port, 0x2341)
+    with VirtualBoard(demo_walk(0), port) as board:
+        status, checks = doctor(capsys, "--seconds", 1, "--buzz", "shank")
+    assert status == 0
+    assert [checks[sensor]["rate_hz"] for sensor in SENSOR_COLUMNS] == ["100.0"] * 8
+    assert checks["shank tactor"]["level"] == "ok"
+    assert [pulse.site for pulse in board.pulses] == [Site.SHANK]
+
+
+def test_each_faulty_sensor_is_named_with_its_fix_and_nothing_buzzes(capsys, port):
+    def faulty(samples):
+        readings = samples.readings.copy()
+        readings[:, SENSOR_COLUMNS["lumbar"]] = np.nan
+        readings[:, ACC_COLUMNS["shank"]] *= 4
+        readings[:, COLUMN["fsr_heel"]] = 0
+        return replace(samples, readings=readings)
+
+    with VirtualBoard(map(faulty, demo_walk(0)), port, rate=20, lossless=True) as board:
+        status = main(["doctor", "--port", str(port), "--seconds", "1.5"])
+    lines = {line.split()[1]: line for line in capsys.readouterr().out.splitlines()}
+    assert status == 1
+    assert lines["lumbar"].startswith("FAULT")
+    assert "Check its cable" in lines["lumbar"]
+    assert "should read about 1 g" in lines["shank"]
+    assert "does not change" in lines["fsr_heel"]
+    assert lines["foot"].startswith("ok")
+    assert board.pulses == []
+
+
+def test_a_silent_board_is_a_fault(capsys, port, monkeypatch):
+    monkeypatch.setattr(link, "BOOT_S", 0.0)
+    monkeypatch.setattr(checkup, "PATIENCE_S", 0.1)
+    with closing(PseudoTerminal(port)):
+        status, checks = doctor(capsys, "--port", port)
+    assert status == 1
+    assert "make flash" in checks["link"]["message"]
+
+
+def test_with_no_board_or_several_it_says_how_to_name_one(capsys, usb, tmp_path):
+    status, checks = doctor(capsys)
+    assert (status, checks["installation"]["level"]) == (0, "ok")
+    assert "No board was found" in checks["port"]["message"]
+    usb(tmp_path / "one", 0x2341)
+    usb(tmp_path / "two", 0x1A86)
+    assert "Name one with --port" in doctor(capsys)[1]["port"]["message"]
+
+
+def test_a_port_that_is_not_there_is_one_message(capsys, port):
+    assert main(["doctor", "--port", str(port)]) == 2
+    assert capsys.readouterr().err == f"error: {port}: no board there; check the USB cable\n"

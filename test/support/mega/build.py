@@ -1,0 +1,51 @@
+"""Builds the sketch with the project's own make target, and the simulator's core."""
+
+import shutil
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[3]
+IMU_OPTIONS = ("mpu", "yost")
+
+
+@dataclass(frozen=True)
+class Build:
+    folder: Path
+    log: str
+
+    @property
+    def library(self):
+        return self.folder / "core.so"
+
+    def elf(self, imu):
+        return self.folder / imu / "gait_board.ino.elf"
+
+    def symbols(self, imu):
+        """Addresses by name: in RAM for a variable, in flash for code."""
+        lines = _run("avr-nm", "--defined-only", self.elf(imu)).splitlines()
+        return {name: int(address, 16) % 0x800000 for address, _, name in map(str.split, lines)}
+
+
+def missing_tool():
+    for tool in ("make", "cc", "arduino-builder", "avr-nm"):
+        if not shutil.which(tool):
+            return tool
+    return None if Path("/usr/include/simavr/sim_avr.h").exists() else "libsimavr-dev"
+
+
+def build(folder):
+    log = _run("make", "-j2", "firmware", f"FIRMWARE_BUILD={folder}", "FIRMWARE_WARNINGS=all")
+    result = Build(folder, log)
+    source = Path(__file__).with_name("core.c")
+    _run("cc", "-O2", "-shared", "-fPIC", source, "-o", result.library, "-lsimavr", "-lelf")
+    return result
+
+
+def _run(*command):
+    done = subprocess.run(
+        command, cwd=ROOT, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    )
+    if done.returncode:
+        raise RuntimeError(done.stdout)
+    return done.stdout

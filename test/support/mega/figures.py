@@ -1,0 +1,43 @@
+"""The firmware's timing and memory, read off its pins and RAM in simulated cycles."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from support.mega.wearable import BUSY, PERIOD_S, SET_UP_S, Wearable
+
+from gait_monitor.terms import Site
+
+ROUNDS = 100
+PULSE_MS = 2
+
+
+@dataclass(frozen=True)
+class Figures:
+    loop_s: np.ndarray
+    jitter_s: float  # between the earliest and the latest sample, against an exact schedule
+    command_to_pin_s: np.ndarray
+    longest_masked_s: float
+    ram_bytes: int
+
+
+def measure(build, imu):
+    """From power-on, then with a command for each motor in every period, at all moments of it."""
+    with Wearable(build, imu) as wearable:
+        wearable.run(PERIOD_S)
+        wearable.core.longest_masked_s()  # interrupts are off until the sketch begins
+        wearable.run(SET_UP_S)
+        arrivals_s = {site: [] for site in Site}
+        for _ in range(ROUNDS):
+            for site in Site:
+                arrivals_s[site].append(wearable.send(wearable.command(site, 255, PULSE_MS)))
+                wearable.run(PERIOD_S * 1.0107 / len(Site))
+        wearable.run(PERIOD_S)
+        starts_s = {site: [start for start, _ in wearable.pins[site].pulses_s()] for site in Site}
+        sampled_s = np.array(wearable.sampled_s)
+        return Figures(
+            loop_s=np.diff(wearable.pins[BUSY].highs_s()[:-1]).ravel(),
+            jitter_s=np.ptp(sampled_s - PERIOD_S * np.arange(len(sampled_s))),
+            command_to_pin_s=np.ravel([np.subtract(starts_s[s], arrivals_s[s]) for s in Site]),
+            longest_masked_s=wearable.core.longest_masked_s(),
+            ram_bytes=wearable.ram_used_bytes(),
+        )
