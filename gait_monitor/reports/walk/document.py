@@ -56,7 +56,7 @@ def _key_figures(summary: Summary) -> Html:
             str(summary.strides),
             f"{cadence.median:.0f} steps a minute" * (cadence.count > 0),
         ),
-        ("Cues given" if summary.cues_recorded else "Cues called for", str(cues), rate),
+        ("Cues sent" if summary.cues_recorded else "Cues called for", str(cues), rate),
     )
 
 
@@ -84,14 +84,13 @@ def _gaits(log: WalkLog, summary: Summary) -> Html:
 
 def _cues(log: WalkLog, summary: Summary, measured: Sequence[Measure]) -> Html:
     source = (
-        "These are the cues that were commanded during the walk. None is sent while feedback is "
-        "muted."
+        "These are the cues that were sent during the walk. Muted feedback sends none."
         if summary.cues_recorded
         else "This recording has no record of cues. These are the cues that the profile calls for; "
         "the walker may have felt none of them."
     )
     if not any(summary.cues.values()):
-        none = "No cue was given." if summary.cues_recorded else "The profile calls for no cue."
+        none = "No cue was sent." if summary.cues_recorded else "The profile calls for no cue."
         return page.section("Cues", page.paragraph(none))
     rows = []
     for site, fault in zip(Site, FAULTS, strict=True):

@@ -64,7 +64,8 @@ def spread(values: Floats, regular_range: tuple[float, float] | None) -> Spread:
     sd = float(values.std(ddof=1)) if len(values) > 1 else np.nan
     inside = np.nan
     if regular_range is not None:
-        inside = float(((regular_range[0] <= values) & (values <= regular_range[1])).mean())
+        # Durations come in whole samples, so many lie on a limit but for rounding.
+        inside = float(np.isclose(values, values.clip(*regular_range)).mean())
     return Spread(len(values), median, float(values.mean()), sd, p5, p95, regular_range, inside)
 
 

@@ -160,7 +160,7 @@ def test_a_bag_reports_the_cues_given_before_feedback_was_muted(
     assert len(due) > 4
     summary, page = report(as_bag(tmp_path, samples, due[:2], simulated_profile.read_text(), {}))
     assert (summary.cues["lumbar"], summary.cues_recorded, summary.warnings) == (2, True, [])
-    assert "Cues given 2" in page.text
+    assert "Cues sent 2" in page.text
     assert "Date 20" in page.text
     assert "went away in 1 of 1 episode, and the walk was regular again after 1" in page.text
 
@@ -172,7 +172,7 @@ def test_the_limits_in_a_bag_apply_only_with_its_own_profile(
     own = as_bag(tmp_path / "own", walk.samples[:900], [], simulated_profile.read_text(), settings)
     summary, page = report(own)
     assert summary.time_with_fault_s["trunk_sway"] > 3
-    assert "No cue was given" in page.text
+    assert "No cue was sent" in page.text
     summary, page = report(as_bag(tmp_path / "other", walk.samples[:900], [], "{}", settings))
     assert summary.time_with_fault_s["trunk_sway"] == 0
     assert "recorded with another profile" in page.text
