@@ -20,6 +20,7 @@ from gait_monitor.models.clustering import kmeans, nearest_centre
 _MAX_CLUSTERED_ROWS = 4000
 _LEAST_RIDGE = 1e-9  # keeps the equations solvable when a rule never fires
 _LEAST_GAIN = 1e-3  # an epoch that lowers the error by a smaller share is no progress
+_ROUNDING = 1e-12  # a gradient below this share of the error has no true sign
 _LOG_WIDTH_RANGE = (np.log(0.03), np.log(100.0))  # in standard deviations
 # Rprop follows only the gradient's sign, so one set of steps suits every problem.
 _FIRST_STEP, _MAX_STEP, _STEP_GROWTH, _STEP_DECAY = 0.05, 0.3, 1.2, 0.5
@@ -77,7 +78,7 @@ def fit_anfis(
     premises = np.stack([start, np.log(spread.clip(*np.exp(_LOG_WIDTH_RANGE)))])
 
     descent = _descend(training, premises, ridge)
-    premises, consequents, curve = _stop_early(descent, training, validation, epochs, patience)
+    premises, consequents, curve = _stop_early(descent, validation, epochs, patience)
     model = Anfis(
         mean,
         deviation,
@@ -114,43 +115,50 @@ class Cases:
     def linear_terms(self) -> Floats:
         return self.terms[:, self.terms.shape[1] // 2 :]
 
-    def least_squares(self, premises: Floats, ridge: float) -> Floats:
-        """The best consequents for these premises."""
-        root_weights, rules = np.sqrt(self.weights), premises.shape[1]
-        strengths = self._strengths(premises) * root_weights
-        design = np.einsum("nr,ni->nri", strengths, self.linear_terms).reshape(len(strengths), -1)
-        penalty = np.tile(np.append(np.full(premises.shape[2], ridge), 0), rules) + _LEAST_RIDGE
+    def strengths(self, premises: Floats) -> Floats:
+        matrix = premise_matrix(premises[0], np.exp(-2 * premises[1]))
+        return normalised_strengths(self.terms @ matrix)
+
+    def least_squares(self, strengths: Floats, ridge: float) -> Floats:
+        """The best consequents for these firing strengths."""
+        root_weights, (rows, rules) = np.sqrt(self.weights), strengths.shape
+        design = np.einsum("nr,ni->nri", strengths * root_weights, self.linear_terms)
+        penalty = np.full(design.shape[1:], ridge + _LEAST_RIDGE)
+        penalty[:, -1] = _LEAST_RIDGE
+        design = design.reshape(rows, -1)
         solution = np.linalg.solve(
-            design.T @ design + np.diag(penalty), design.T @ (self.targets * root_weights)
+            design.T @ design + np.diag(penalty.ravel()), design.T @ (self.targets * root_weights)
         )
         return solution.reshape(rules, -1, self.targets.shape[1]).transpose(0, 2, 1)
 
     def rmse(self, premises: Floats, consequents: Floats) -> float:
-        outputs = np.einsum("nr,nro->no", self._strengths(premises), self._by_rule(consequents))
-        return float(np.sqrt((self.weights * (outputs - self.targets) ** 2).sum(axis=0).mean()))
+        return self._rmse(self._outputs(self.strengths(premises), consequents)[1])
 
-    def gradient(self, premises: Floats, consequents: Floats) -> Floats:
-        """Of the mean squared error, with respect to the premises."""
-        strengths, by_rule = self._strengths(premises), self._by_rule(consequents)
-        outputs = np.einsum("nr,nro->no", strengths, by_rule)
+    def rmse_and_gradient(
+        self, premises: Floats, strengths: Floats, consequents: Floats
+    ) -> tuple[float, Floats]:
+        """The gradient is that of the mean squared error, with respect to the premises."""
+        by_rule, outputs = self._outputs(strengths, consequents)
         by_output = 2 * self.weights * (outputs - self.targets) / outputs.shape[1]
         pull = np.einsum("no,nro->nr", by_output, by_rule)
         by_log_strength = strengths * (pull - (by_output * outputs).sum(axis=1, keepdims=True))
         centres, precisions = premises[0], np.exp(-2 * premises[1])
-        inputs = centres.shape[1]
-        second, first, total = np.hsplit(by_log_strength.T @ self.terms, [inputs, 2 * inputs])
+        moments, inputs = by_log_strength.T @ self.terms, centres.shape[1]
+        second, first, total = moments[:, :inputs], moments[:, inputs:-1], moments[:, -1:]
         by_centre = first - centres * total
         by_log_width = second - 2 * centres * first + centres**2 * total
-        gradient: Floats = precisions * np.stack([by_centre, by_log_width])
-        return gradient
+        return self._rmse(outputs), precisions * np.stack([by_centre, by_log_width])
 
-    def _strengths(self, premises: Floats) -> Floats:
-        matrix = premise_matrix(premises[0], np.exp(-2 * premises[1]))
-        return normalised_strengths(self.terms @ matrix)
-
-    def _by_rule(self, consequents: Floats) -> Floats:
+    def _outputs(self, strengths: Floats, consequents: Floats) -> tuple[Floats, Floats]:
+        """Of each rule, and of the whole."""
         flat = consequents.reshape(-1, consequents.shape[2])
-        return (self.linear_terms @ flat.T).reshape(-1, *consequents.shape[:2])
+        by_rule = (self.linear_terms @ flat.T).reshape(-1, *consequents.shape[:2])
+        return by_rule, np.einsum("nr,nro->no", strengths, by_rule)
+
+    def _rmse(self, outputs: Floats) -> float:
+        return float(
+            np.sqrt((self.weights * (outputs - self.targets) ** 2).sum() / outputs.shape[1])
+        )
 
 
 def _overlapping_widths(scores: Floats, centres: Floats) -> Floats:
@@ -164,36 +172,38 @@ def _overlapping_widths(scores: Floats, centres: Floats) -> Floats:
     return widths
 
 
-def _descend(training: Cases, premises: Floats, ridge: float) -> Iterator[tuple[Floats, Floats]]:
-    """Premises and consequents, epoch after epoch, by Rprop without weight backtracking."""
+def _descend(
+    training: Cases, premises: Floats, ridge: float
+) -> Iterator[tuple[Floats, Floats, float]]:
+    """Premises, consequents and their error, epoch after epoch, by Rprop without backtracking."""
     step, direction = np.full_like(premises, _FIRST_STEP), np.zeros_like(premises)
     while True:
-        consequents = training.least_squares(premises, ridge)
-        yield premises, consequents
-        sign = np.sign(training.gradient(premises, consequents).round(14))
+        strengths = training.strengths(premises)
+        consequents = training.least_squares(strengths, ridge)
+        rmse, gradient = training.rmse_and_gradient(premises, strengths, consequents)
+        yield premises, consequents, rmse
+        sign = np.sign(gradient) * (np.abs(gradient) > _ROUNDING * rmse**2)
         agreement = sign * direction
-        step *= np.select([agreement > 0, agreement < 0], [_STEP_GROWTH, _STEP_DECAY], 1)
+        step[agreement > 0] *= _STEP_GROWTH
+        step[agreement < 0] *= _STEP_DECAY
         step = np.minimum(step, _MAX_STEP)
         direction = np.where(agreement < 0, 0, sign)
+        move = direction * step
         # A centre moves by a share of its width, unless that is wider than the data.
-        reach = np.stack([np.minimum(np.exp(premises[1]), 1), np.ones_like(premises[1])])
-        premises = premises - direction * step * reach
+        move[0] *= np.minimum(np.exp(premises[1]), 1)
+        premises = premises - move
         premises[1] = premises[1].clip(*_LOG_WIDTH_RANGE)
 
 
 def _stop_early(
-    descent: Iterator[tuple[Floats, Floats]],
-    training: Cases,
-    validation: Cases,
-    epochs: int,
-    patience: int,
+    descent: Iterator[tuple[Floats, Floats, float]], validation: Cases, epochs: int, patience: int
 ) -> tuple[Floats, Floats, LearningCurve]:
     fits, training_rmse, validation_rmse = [], [], []
     best = 0
-    for epoch, fit in enumerate(descent):
-        fits.append(fit)
-        training_rmse.append(training.rmse(*fit))
-        validation_rmse.append(validation.rmse(*fit))
+    for epoch, (premises, consequents, rmse) in enumerate(descent):
+        fits.append((premises, consequents))
+        training_rmse.append(rmse)
+        validation_rmse.append(validation.rmse(premises, consequents))
         if validation_rmse[-1] < validation_rmse[best] * (1 - _LEAST_GAIN):
             best = epoch
         if epoch >= min(epochs, best + patience):

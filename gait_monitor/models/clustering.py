@@ -20,7 +20,9 @@ def squared_distances(points: Floats, centres: Floats) -> Floats:
 
 
 def nearest_centre(points: Floats, centres: Floats) -> Ints:
-    nearest: Ints = squared_distances(points, centres).argmin(axis=1)
+    origin = centres[0]  # as above; a point's own square cannot change the order
+    centres = centres - origin
+    nearest: Ints = ((points - origin) @ centres.T - (centres**2).sum(axis=1) / 2).argmax(axis=1)
     return nearest
 
 
@@ -30,9 +32,10 @@ def kmeans(points: Floats, clusters: int, seed: int = 0) -> Floats:
         raise ValueError("k-means needs at least one point and one cluster")
     centres = _spread_out(points, clusters, np.random.default_rng(seed))
     for _ in range(_MAX_KMEANS_PASSES):
-        members = np.eye(len(centres))[nearest_centre(points, centres)]
-        members = members[:, members.any(axis=0)]
-        previous, centres = centres, members.T @ points / members.sum(axis=0)[:, None]
+        nearest = nearest_centre(points, centres)
+        sizes = np.bincount(nearest, minlength=len(centres))
+        sums = np.eye(len(centres)).take(nearest, axis=0).T @ points
+        previous, centres = centres, sums[sizes > 0] / sizes[sizes > 0, None]
         if np.array_equal(previous, centres):
             break
     return centres

@@ -17,7 +17,7 @@ _LOG_ZERO = -1e30  # finite, so that differences are never NaN
 
 def relative_likelihoods(log_emissions: Floats) -> Floats:
     """Emissions as shares of each row's greatest, and never zero."""
-    ratios = log_emissions - log_emissions.max(axis=-1, keepdims=True)
+    ratios = log_emissions - np.maximum.reduce(log_emissions, axis=-1, keepdims=True)
     likelihoods: Floats = np.exp(np.maximum(ratios, _LEAST_LOG_RATIO))
     return likelihoods
 

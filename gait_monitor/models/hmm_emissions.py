@@ -10,6 +10,9 @@ import numpy as np
 from gait_monitor.arrays import Bools, Floats, Ints
 from gait_monitor.models.checked_arrays import MAX_MAGNITUDE, checked_array, require_positive
 
+# Arrays, as numpy converts a Python float anew at each call.
+_LEAST, _MOST = np.array(-MAX_MAGNITUDE), np.array(MAX_MAGNITUDE)
+
 
 class GaussianEmissions:
     """Bae and Tomizuka's equations 3 and 4, with a Gaussian for each percent of a stride.
@@ -42,8 +45,9 @@ class GaussianEmissions:
     def log_densities(self, x: Floats) -> Floats:
         """A column for each Gaussian. A row with NaN gives NaN; see `marginal`."""
         rows, size = x.shape
-        terms = np.ones((rows, size + 1))
-        terms[:, :size] = np.minimum(np.maximum(x - self._origin, -MAX_MAGNITUDE), MAX_MAGNITUDE)
+        terms = np.empty((rows, size + 1))
+        terms[:, size] = 1
+        np.minimum(np.maximum(x - self._origin, _LEAST), _MOST, out=terms[:, :size])
         products = (terms[:, :, None] * terms[:, None, :]).reshape(rows, len(self._forms))
         densities: Floats = products.dot(self._forms)
         return densities

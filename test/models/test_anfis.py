@@ -41,7 +41,7 @@ def test_gradient_equals_central_differences():
         - cases.rmse(premises - nudge, consequents) ** 2
         for nudge in nudges
     ]
-    gradient = cases.gradient(premises, consequents)
+    _, gradient = cases.rmse_and_gradient(premises, cases.strengths(premises), consequents)
     np.testing.assert_allclose(gradient.ravel(), np.array(numerical) / 2e-6, atol=1e-7)
 
 

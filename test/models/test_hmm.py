@@ -4,9 +4,11 @@ import json
 import numpy as np
 import pytest
 from hmmlearn.hmm import GaussianHMM
+from scipy.linalg import expm
 from scipy.stats import multivariate_normal
 
 from gait_monitor.models.hmm import (
+    cyclic_transitions,
     fit_transitions,
     forward_backward,
     forward_step,
@@ -125,3 +127,10 @@ def test_damage_is_named(key, value):
 def test_lengths_must_cover_the_observations(x):
     with pytest.raises(ValueError, match="lengths"):
         MODEL.posteriors(x, [3, 4])
+
+
+def test_cyclic_transitions_equal_the_matrix_exponential_and_skip_an_absent_state():
+    transitions = cyclic_transitions(np.array([100.0, 0, 400]), 300)
+    rates = np.array([[-1 / 100, 0, 1 / 100], [0, 0, 0], [1 / 400, 0, -1 / 400]])
+    expected = [expm(rates * ticks) for ticks in range(301)]
+    np.testing.assert_allclose(transitions, expected, atol=3e-3)

@@ -29,7 +29,8 @@ class Debouncer:
         self._push_off = min(last_in_stance, Phase.TERMINAL_STANCE)
         self._phase = _UNKNOWN
         self._swing_s = swing_s
-        self._confirmed_s = self._held_until_s = self._landing_due_s = -math.inf
+        self._confirmed_s = math.inf  # when the phase was last proposed
+        self._held_until_s = self._landing_due_s = -math.inf
 
     def follow(self, times_s: list[float], proposed: list[int]) -> list[int]:
         phases = []
@@ -37,17 +38,19 @@ class Debouncer:
             if phase == _UNKNOWN:
                 phases.append(phase)
                 continue
-            crosses = self._phase != _UNKNOWN and (phase == _SWING) != (self._phase == _SWING)
-            if not crosses or self._may_cross(time_s):
-                if crosses:
-                    self._hold(time_s, phase)
+            if (phase == _SWING) == (self._phase == _SWING):
+                self._phase, self._confirmed_s = phase, time_s
+            elif self._may_cross(time_s):
+                self._hold(time_s, phase)
                 self._phase, self._confirmed_s = phase, time_s
             phases.append(self._phase)
         return phases
 
     def _may_cross(self, time_s: float) -> bool:
-        proved = self._phase >= self._push_off or time_s - self._confirmed_s >= self._proof_s
-        return proved and time_s >= self._held_until_s
+        self._confirmed_s = min(self._confirmed_s, time_s)  # a walk may begin in swing
+        expected = self._push_off <= self._phase <= _SWING
+        proved = time_s - self._confirmed_s >= self._proof_s
+        return (expected or proved) and time_s >= self._held_until_s
 
     def _hold(self, time_s: float, phase: int) -> None:
         """After a gap, the change may be as old as the last sample before it."""

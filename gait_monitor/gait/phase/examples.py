@@ -34,6 +34,7 @@ _VARIATIONS = (
     _Variation(slowness=1.3, size=0.8),
     _Variation(size=0.5),
     _Variation(slowness=1.7, size=0.5),
+    _Variation(slowness=2.6, size=0.7),
 )
 _WOBBLE_STEP_S = 0.1
 _RADIO_STEPS_S, _RADIO_ODDS = (0.03, 0.05, 0.07, 0.2), (0.3, 0.35, 0.3, 0.05)
@@ -46,6 +47,8 @@ def examples_of(
 ) -> tuple[Floats, Floats]:
     """Usable inputs, and the percent of the stride at each."""
     random = np.random.default_rng(0)
+    walks = [_where_usable(walk, inputs) for walk in walks]
+    walks = [walk for walk in walks if len(walk.labelled_rows)]
     labelled_rows = sum(len(walk.labelled_rows) for walk in walks)
     found, percents = [np.empty((0, inputs.size))], [np.empty(0)]
     for walk in walks:
@@ -59,6 +62,12 @@ def examples_of(
             found.append(values[usable])
             percents.append(varied.percent[rows[usable]])
     return _with_standing(np.vstack(found), np.concatenate(percents), random)
+
+
+def _where_usable(walk: LabelledWalk, inputs: Inputs) -> LabelledWalk:
+    """Judged before any variation, which could make a frozen sensor seem to move."""
+    _, usable = inputs.read(walk.window, slice(None))
+    return LabelledWalk(walk.window, np.where(usable, walk.percent, np.nan))
 
 
 def _varied(walk: LabelledWalk, variation: _Variation, random: np.random.Generator) -> LabelledWalk:

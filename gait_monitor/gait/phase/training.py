@@ -136,6 +136,7 @@ def _follows(models: PhaseModels, walks: Sequence[LabelledWalk]) -> bool:
         found, labels = found[both], labels[both]
         agreeing += int(np.sum((found == Phase.SWING) == (labels == Phase.SWING)))
         compared += len(labels)
-        miscounted += abs(_toe_offs(found) - _toe_offs(labels))
+        # The first or last stride may fall on either side of the end.
+        miscounted += max(abs(_toe_offs(found) - _toe_offs(labels)) - 1, 0)
         strides += _toe_offs(labels)
     return agreeing > _LEAST_AGREEMENT * compared and miscounted <= _MOST_MISCOUNT * strides
