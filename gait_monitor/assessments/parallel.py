@@ -3,12 +3,13 @@
 import logging
 import os
 import signal
+import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from logging.handlers import BufferingHandler
-from multiprocessing import get_context
+from multiprocessing import get_context, parent_process
 from typing import TypeVar
 
 from gait_monitor.errors import GaitMonitorError
@@ -53,12 +54,11 @@ def _cores() -> int:
 def _in_processes(
     work: Callable[[Item], Result], items: Sequence[Item], count: Callable[..., None]
 ) -> list[Result]:
-    # Not fork: the progress bar has a thread. Ctrl-C is for the parent to handle.
+    # Not fork: the progress bar has a thread.
     pool = ProcessPoolExecutor(
         min(_cores(), len(items)),
         get_context("spawn"),
-        initializer=signal.signal,
-        initargs=(signal.SIGINT, signal.SIG_IGN),
+        initializer=_follow_parent,
     )
     results = []
     try:
@@ -72,6 +72,18 @@ def _in_processes(
     finally:
         pool.shutdown(cancel_futures=True)
     return results
+
+
+def _follow_parent() -> None:
+    """Ctrl-C is for the parent to handle. If it is killed, a worker would wait for ever."""
+
+    def exit_with_parent() -> None:
+        if parent := parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=exit_with_parent, daemon=True).start()
 
 
 def _keeping_warnings(

@@ -1,5 +1,7 @@
 """Cutting a whole recorded signal into even pieces and cycles. Unlike a stage, it looks ahead."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from gait_monitor.arrays import Bools, Floats, Ints
@@ -33,12 +35,10 @@ def _at_even_rate(time_s: Floats, values: Floats) -> Floats:
     return _interpolate(elapsed_s[0] + np.arange(count) / RATE_HZ, elapsed_s, values)
 
 
-def resample_cycle(time: Floats, values: Floats, start: float, end: float) -> Floats:
-    """A row for each percent from `start` up to `end`."""
-    first, last = np.searchsorted(time, [start, end])
-    near = slice(max(first - 1, 0), last + 1)
-    wanted = np.linspace(start, end, CYCLE_POINTS, endpoint=False)
-    return _interpolate(wanted, time[near], values[near])
+def resample_cycles(time: Floats, values: Floats, events: Ints, percents: Sequence[int]) -> Floats:
+    """Cycle, percent, column. Each row of `events` has a cycle's times at the `percents`."""
+    wanted = np.array([np.interp(np.arange(CYCLE_POINTS), percents, times) for times in events])
+    return _interpolate(wanted.ravel(), time, values).reshape(*wanted.shape, -1)
 
 
 def _interpolate(wanted: Floats, time: Floats, values: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """Results as plain text, and the tables that reports share with it."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,16 +10,21 @@ from gait_monitor.assessments.frame import AnyKind, Outcome
 
 Table = list[list[str]]
 
+LINE_WIDTH = 100
+_GUTTER = "  "
+
 
 def fit_text(kind: AnyKind, fit: Fit) -> str:
     rules = "\n".join(f"Rule {number}: {rule}" for number, rule in enumerate(fit.rules, start=1))
-    return _page(kind, [fit.method, _aligned(fit.table), rules], fit.notes)
+    return _page(kind, [_wrapped(fit.method), _aligned(fit.table), _wrapped(rules)], fit.notes)
 
 
 def findings_text(kind: AnyKind, findings: dict[str, Finding]) -> str:
     """One result in full, or several side by side."""
     table = facts_table(findings)
-    return _page(kind, [_aligned(table if len(findings) > 1 else table[1:])], notes_of(findings))
+    width = (LINE_WIDTH - max(len(row[0]) for row in table)) // len(findings) - len(_GUTTER)
+    rows = [[row[0], *(_wrapped(cell, width) for cell in row[1:])] for row in table]
+    return _page(kind, [_aligned(rows if len(findings) > 1 else rows[1:])], notes_of(findings))
 
 
 def cohort_text(kind: AnyKind, outcomes: Sequence[Outcome[Finding]]) -> str:
@@ -73,6 +79,13 @@ def _cell(value: Any, style: str) -> str:
     return "-" if unknown else f"{value:{style}}"
 
 
+def _wrapped(text: str, width: int = LINE_WIDTH) -> str:
+    wrapper = textwrap.TextWrapper(
+        width, subsequent_indent=" ", break_long_words=False, break_on_hyphens=False
+    )
+    return "\n".join(map(wrapper.fill, text.split("\n")))
+
+
 def _aligned(table: Table) -> str:
     """A cell may have several lines."""
     lines: list[tuple[str, ...]] = []
@@ -81,12 +94,12 @@ def _aligned(table: Table) -> str:
         height = max(map(len, cells))
         lines += zip(*(cell + [""] * (height - len(cell)) for cell in cells), strict=True)
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+    return "\n".join(_GUTTER.join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
 
 def _page(kind: AnyKind, blocks: Sequence[str], notes: Sequence[str]) -> str:
     text = "\n\n".join(
-        filter(None, [kind.title, *blocks, "\n".join([*notes, kind.limits, DISCLAIMER])])
+        filter(None, [kind.title, *blocks, _wrapped("\n".join([*notes, kind.limits, DISCLAIMER]))])
     )
     # A name in a manifest must not be able to steer the terminal.
     return "".join(c if c.isprintable() or c == "\n" else " " for c in text)

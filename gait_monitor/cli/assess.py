@@ -7,7 +7,7 @@ from pathlib import Path
 from gait_monitor.assessments import frame, text
 from gait_monitor.assessments.contract import Finding, Options
 from gait_monitor.assessments.manifest import lone_entry, read_manifest
-from gait_monitor.cli.assessment_options import add_shared_arguments, refuse_foreign_options
+from gait_monitor.cli.assessment_options import add_shared_arguments, check_arguments
 from gait_monitor.cli.options import positive_number
 from gait_monitor.cli.output import print_json, progress_display
 from gait_monitor.errors import GaitMonitorError
@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    refuse_foreign_options(arguments)
+    check_arguments(arguments)
     kind = frame.kind_named(arguments.kind)
     options = Options(arguments.columns, arguments.calibration, arguments.rules)
     cells = {name: str(value) for name in CELL_OPTIONS if (value := getattr(arguments, name))}

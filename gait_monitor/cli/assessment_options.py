@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from gait_monitor.assessments.frame import KIND_NAMES
-from gait_monitor.cli.options import add_columns_option, add_json_option
+from gait_monitor.cli.options import add_columns_option, add_json_option, require_not_an_input
 from gait_monitor.errors import GaitMonitorError
 
 # An option that a kind would silently ignore is refused.
@@ -34,7 +34,10 @@ def add_shared_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def refuse_foreign_options(arguments: argparse.Namespace) -> None:
+def check_arguments(arguments: argparse.Namespace) -> None:
+    paths = {name: path for name, path in vars(arguments).items() if isinstance(path, Path)}
+    for output in paths.keys() & {"out", "report"}:
+        require_not_an_input(paths[output], (paths[name] for name in paths if name != output))
     for option, kinds in KINDS_BY_OPTION.items():
         if getattr(arguments, option, None) is not None and arguments.kind not in kinds:
             flag = "--" + option.replace("_", "-")

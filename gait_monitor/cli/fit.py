@@ -6,7 +6,7 @@ from pathlib import Path
 from gait_monitor.assessments.contract import Options
 from gait_monitor.assessments.frame import fit_assessment, fit_values, kind_named, save_model
 from gait_monitor.assessments.text import fit_text
-from gait_monitor.cli.assessment_options import add_shared_arguments, refuse_foreign_options
+from gait_monitor.cli.assessment_options import add_shared_arguments, check_arguments
 from gait_monitor.cli.output import print_json, progress_display
 
 
@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    refuse_foreign_options(arguments)
+    check_arguments(arguments)
     kind = kind_named(arguments.kind)
     options = Options(
         arguments.columns,

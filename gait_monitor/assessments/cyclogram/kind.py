@@ -21,6 +21,8 @@ from gait_monitor.assessments.cyclogram.speed import SpeedLine, speed_measures
 from gait_monitor.assessments.manifest import Entry
 from gait_monitor.models.mamdani import Inference, Mamdani
 
+EXTRAPOLATION_SHARE = 0.2  # of the calibrated range; further out gets a note
+
 
 @dataclass(frozen=True)
 class SpeedModel:
@@ -102,7 +104,8 @@ def _speed(
         return rule_speed_km_h, "rules", [f"{caution} {_OWN_CALIBRATION}"]
     speed_km_h, (low, high) = float(line.speeds_km_h(speed_measures(shape))), line.range_km_h
     notes = [] if own else [f"The model does not know this person. {_OWN_CALIBRATION}"]
-    if not low <= speed_km_h <= high:
+    margin = EXTRAPOLATION_SHARE * (high - low)
+    if not low - margin <= speed_km_h <= high + margin:
         notes.append(f"The speed is outside the calibrated {low:.1f} to {high:.1f} km/h.")
     return speed_km_h, "person" if own else "other_people", notes
 
@@ -111,7 +114,10 @@ KIND = Kind(
     name="cyclogram",
     title="Hip-knee cyclogram",
     source="Kutilek, Viteckova and Svoboda, Characterization of human gait using fuzzy logic",
-    limits="The slope is checked against the paper's table alone.",
+    limits=(
+        "The slope is checked against the paper's table alone; "
+        "its rules can read another lab's level walking as a steep slope."
+    ),
     measure=shape_and_speed,
     fit=fit_speeds,
     load=SpeedModel.from_dict,

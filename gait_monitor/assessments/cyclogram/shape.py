@@ -8,7 +8,7 @@ import numpy as np
 
 from gait_monitor.arrays import Floats, Ints
 from gait_monitor.assessments.errors import UnusableError
-from gait_monitor.assessments.signals import is_high, resample_cycle, rises, typical
+from gait_monitor.assessments.signals import is_high, resample_cycles, rises, typical
 
 MIN_RANGE_DEG = 5.0
 MIN_AREA_DEG2 = 1.0
@@ -53,9 +53,8 @@ def measure_shape(angles_deg: Floats) -> Shape:
 def _cycles(rows: Ints, angles_deg: Floats, starts: Ints) -> Floats:
     """The cycles of usual length; one that holds a stop or a turn would bend the mean."""
     spans = np.array(list(pairwise(rows[starts])))
-    time = rows.astype(float)
     usual = spans[typical(np.diff(spans)[:, 0].astype(float))]
-    return np.array([resample_cycle(time, angles_deg, start, end) for start, end in usual])
+    return resample_cycles(rows.astype(float), angles_deg, usual, (0, 100))
 
 
 def _lone_cycle(angles_deg: Floats) -> Floats:

@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from gait_monitor.arrays import Bools, Floats
 from gait_monitor.assessments.cohort import Cohort, cohort_of, healthy_label
 from gait_monitor.assessments.contract import Finding, Fit, Kind, Options
@@ -19,6 +17,7 @@ from gait_monitor.assessments.fall_risk.rules import (
     fit_clustered_rules,
     fit_hmm_rules,
     hmm_partitions,
+    risk_verdicts,
 )
 from gait_monitor.assessments.fall_risk.wording import rules_in_words
 from gait_monitor.assessments.manifest import Entry
@@ -103,20 +102,18 @@ def _trial(cohort: Cohort, table: Floats, training: Bools) -> dict[str, Verdicts
     baseline = fit_logistic(table[training], labels).probabilities(table[~training])
     return {
         BASELINE: Verdicts.from_shares(baseline),
-        **{method: _verdicts(rules, scores[~training]) for method, rules in fitted.items()},
+        **{
+            method: risk_verdicts(rules.predict(scores[~training]))
+            for method, rules in fitted.items()
+        },
     }
-
-
-def _verdicts(rules: Anfis, scores: Floats) -> Verdicts:
-    risk = rules.predict(scores)[:, 0]
-    return Verdicts.from_outputs(np.column_stack([1 - risk, risk]))
 
 
 def assess(model: RiskModel, options: Options, entry: Entry) -> Finding:
     person = measure_features(entry, options)
     row, notes = _model_inputs(person, model)
     scores = model.scaling.bounded_scores(row[None])
-    values = model.labelling.values(_verdicts(model.rules, scores))
+    values = model.labelling.values(risk_verdicts(model.rules.predict(scores)))
     rule = rules_in_words(model.rules, model.features)[
         model.rules.firing_strengths(scores).argmax()
     ]

@@ -11,6 +11,7 @@ import numpy as np
 
 from gait_monitor.arrays import Bools, Floats, Ints
 from gait_monitor.assessments.folds import person_folds
+from gait_monitor.assessments.validation import Verdicts
 from gait_monitor.models.anfis import Anfis
 from gait_monitor.models.anfis_learning import LearningCurve, fit_anfis
 from gait_monitor.models.clustering import subtractive_clustering
@@ -52,6 +53,10 @@ def fit_clustered_rules(scores: Floats, classes: Ints) -> Anfis:
     centres = subtractive_clustering(scores, CLUSTER_RADIUS)[: len(scores) // MIN_RULE_ROWS or 1]
     widths = np.tile(CLUSTER_RADIUS * np.ptp(scores, axis=0) / np.sqrt(8), (len(centres), 1))
     return _fit(scores, classes, np.ones(len(scores), bool), centres, widths, epochs=0)[0]
+
+
+def risk_verdicts(outputs: Floats) -> Verdicts:
+    return Verdicts.from_outputs(np.column_stack([1 - outputs, outputs]))
 
 
 def log_likelihoods(scores: Floats) -> Floats:

@@ -14,24 +14,26 @@ from gait_monitor.assessments.signals import (
     RATE_HZ,
     even_pieces,
     is_high,
-    resample_cycle,
+    resample_cycles,
     rises,
     typical,
 )
 from gait_monitor.channels import COLUMN, FSRS, GRAVITY_M_S2
 from gait_monitor.gait.phase.force_steps import force_span
-from gait_monitor.gait.phase.labels import label_walks
+from gait_monitor.gait.phase.labels import PHASE_EDGES_PERCENT, label_walks
 from gait_monitor.gait.phase.steps import runs_of
 from gait_monitor.recordings.insoles import is_insole_file, read_insoles
 from gait_monitor.recordings.reader import read_recording
 from gait_monitor.terms import Phase
 
 REGIONS = ("heel", "meta5", "meta1", "toe")
+TOE_OFF_PERCENT = int(PHASE_EDGES_PERCENT[Phase.SWING])
 MIN_STRIDES, MAX_STRIDES = 5, 1000
 STRIDE_RANGE_S = (0.5, 4.0)
 SWING_SHARE_RANGE = (0.1, 0.7)
 LONGEST_CHATTER_S, LONGEST_SCUFF_S = 0.06, 0.15
 LIFTED_LOAD, LANDED_LOAD = 0.08, 0.2  # as shares of the load on both feet
+MAX_OFFSET = 0.02  # a sensor that never reads less is stood on, not badly zeroed
 
 
 @dataclass(frozen=True)
@@ -59,11 +61,16 @@ class Foot:
     strides_left_out: int
 
     def curves(self, most: int | None = None) -> Floats:
-        """Stride, percent, sensor: of all strides, or of `most` spread evenly over the walk."""
-        edges, rows = np.cumsum([0, *self.lengths]), np.arange(len(self.force), dtype=float)
-        count = len(self.lengths)
+        """Stride, percent, sensor: of all strides, or of `most` spread evenly over the walk.
+
+        The paper takes toe-off to be at 65 %. It is often earlier, which would make the last
+        pre-swing bands equal to swing, so each stride is stretched to put it there.
+        """
+        ends, count = np.cumsum(self.lengths), len(self.lengths)
+        events = np.column_stack([ends - self.lengths, ends - self.swing_lengths, ends])
         chosen = np.linspace(0, count - 1, min(most or count, count)).round().astype(int)
-        return np.array([resample_cycle(rows, self.force, *edges[n : n + 2]) for n in chosen])
+        rows = np.arange(len(self.force), dtype=float)
+        return resample_cycles(rows, self.force, events[chosen], (0, TOE_OFF_PERCENT, 100))
 
     def by_region(self, force: Floats) -> Floats:
         """Sensors on the last axis become REGIONS; NaN where there is no sensor."""
@@ -94,12 +101,12 @@ def _insole_walk(path: Path) -> Walk:
     if not pieces:
         return Walk("insoles", [])
     force_n = np.concatenate(pieces)
-    unloaded_n = np.percentile(force_n, 5, axis=0)
+    most_offset_n = MAX_OFFSET * abs(force_n.sum(axis=1).mean())
+    unloaded_n = np.percentile(force_n, 5, axis=0).clip(max=most_offset_n)
     totals_n = (force_n - unloaded_n).sum(axis=1)
-    # Time spent sitting would lower the mean, and so would an insole that is dead.
-    load_n = float(totals_n[totals_n >= 0.3 * np.percentile(totals_n, 95)].mean())
-    if not load_n > 0:
+    if not (high_n := np.percentile(totals_n, 95)) > 0:
         return Walk("insoles", [])
+    load_n = float(totals_n[totals_n >= 0.3 * high_n].mean())  # without any time spent sitting
     feet = []
     for side, sensors in (("left", slice(0, 8)), ("right", slice(8, 16))):
         forces = [(piece - unloaded_n)[:, sensors] / load_n for piece in pieces]

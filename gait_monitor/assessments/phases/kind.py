@@ -18,7 +18,6 @@ from gait_monitor.assessments.phases.fitting import fit_phases
 from gait_monitor.assessments.phases.fuzzy import fuzzy_phases
 from gait_monitor.assessments.phases.model import (
     SCORE_INPUTS,
-    TIMING_INPUTS,
     Normal,
     WalkSummary,
     model_inputs,
@@ -33,6 +32,10 @@ from gait_monitor.terms import PHASES, Phase
 BODY_MASS_RANGE_KG = (10.0, 350.0)
 GAIN_RANGE = (0.3, 3.0)
 SHOWN_STRIDES = 3
+OTHER_SENSORS_NOTE = (
+    "The model was fitted on other sensors, so there is no label, and the phases are rough. "
+    "Compare this score only with others from these sensors, or fit a model on them."
+)
 
 
 @dataclass(frozen=True)
@@ -88,7 +91,7 @@ def summarise(entry: Entry, options: Options) -> WalkSummary:
 def assess(model: PhasesModel, options: Options, entry: Entry) -> Finding:
     (walk, summary), normal = measure(entry, options), model.normal
     measures = normal.all_measures(summary)
-    values, notes = _score(measures, walk, model)
+    values, facts, notes = _score(measures, walk, model)
     feet = [
         _foot_phases(foot, scale, normal, summary)
         for foot, scale in zip(walk.feet, normal.scales(summary), strict=True)
@@ -110,7 +113,7 @@ def assess(model: PhasesModel, options: Options, entry: Entry) -> Finding:
             "measures": measures,
         },
         {
-            **model.labelling.facts(values),
+            **facts,
             "Strides": f"{strides} steady, {left_out} left out",
             "Body mass": mass if math.isfinite(mass_kg) else "not used with FSRs",
             **_phase_facts(feet),
@@ -122,17 +125,17 @@ def assess(model: PhasesModel, options: Options, entry: Entry) -> Finding:
 
 def _score(
     measures: dict[str, float], walk: Walk, model: PhasesModel
-) -> tuple[dict[str, Any], list[str]]:
-    notes = []
+) -> tuple[dict[str, Any], dict[str, str], list[str]]:
+    """Values, facts and notes."""
     if walk.sensors != model.normal.sensors:
-        measures = {name: measures[name] for name in TIMING_INPUTS}
-        notes.append(
-            "The model was fitted on other sensors. Forces are stretched to its bands, and the "
-            "score rests on timing alone, which is not validated. Fit a model on these sensors."
-        )
+        # The fitted score does not carry over: it calls healthy walkers with FSRs parkinsonian.
+        score = 1 - measures["phase_agreement"]
+        facts = {"Most like": "unknown", "Score": f"{score:.2f} (time out of the normal phase)"}
+        return {"score": score, "label": "unknown"}, facts, [OTHER_SENSORS_NOTE]
     inputs = model_inputs([measures], SCORE_INPUTS)
     values = model.labelling.values(Verdicts.from_shares(model.score.probabilities(inputs)))
-    return values, notes + strangeness_notes(model.score.scaling, inputs[0], SCORE_INPUTS)
+    notes = strangeness_notes(model.score.scaling, inputs[0], SCORE_INPUTS)
+    return values, model.labelling.facts(values), notes
 
 
 def _foot_phases(foot: Foot, scale: Floats, normal: Normal, summary: WalkSummary) -> FootPhases:
@@ -182,14 +185,14 @@ def _phase_facts(feet: list[FootPhases]) -> dict[str, str]:
 
 
 def phase_words(phase: Phase) -> str:
-    return phase.label.replace("_", " ")
+    return phase.label.replace("_", "-" if phase in (Phase.MID_STANCE, Phase.PRE_SWING) else " ")
 
 
 KIND = Kind(
     name="phases",
     title="Gait phases",
     source="Bae and Tomizuka, Gait phase analysis based on a hidden Markov model",
-    limits="Normal means like the healthy walkers that the model was fitted on.",
+    limits="What counts as normal comes from the healthy walkers that the model was fitted on.",
     measure=summarise,
     fit=fit_phases,
     load=PhasesModel.from_dict,

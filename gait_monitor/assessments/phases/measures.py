@@ -23,6 +23,7 @@ WALK_MEASURES = {
     "forefoot_load_share": "Forefoot's share of the load",
 }
 _LANDING_PERCENTS = slice(1, 5)
+_FIRST_PEAK_PERCENTS, _DIP_PERCENTS = slice(0, 23), slice(26, 39)
 _FOREFOOT_FROM = 0.75
 _TINY = 1e-9
 
@@ -41,19 +42,17 @@ def walk_measures(walk: Walk) -> dict[str, float]:
 
 def _foot_measures(foot: Foot, stride: Floats) -> dict[str, float]:
     """`stride` is the median force of each sensor at each percent."""
-    swing_share = float(np.mean(foot.swing_lengths / foot.lengths))
     along, total = np.array(foot.layout.along), stride.sum(axis=1)
     heel, landing = foot.by_region(stride)[:, 0], stride[_LANDING_PERCENTS].clip(min=0)
-    early, middle_from, middle_to = (round(share * (1 - swing_share)) for share in (35, 40, 60))
     load = max(total.sum(), _TINY)
     return {
         "stride_time_s": float(np.median(foot.lengths)) / RATE_HZ,
         "stride_time_variation": _variation(foot.lengths),
-        "swing_share": swing_share,
+        "swing_share": float(np.mean(foot.swing_lengths / foot.lengths)),
         "swing_time_variation": _variation(foot.swing_lengths),
         "landing_point": float(np.mean(landing @ along / np.maximum(landing.sum(axis=1), _TINY))),
         "heel_peak": float(heel.max()),
-        "mid_stance_dip": float(total[:early].max() - total[middle_from:middle_to].min()),
+        "mid_stance_dip": float(total[_FIRST_PEAK_PERCENTS].max() - total[_DIP_PERCENTS].min()),
         "heel_load_share": float(heel.sum() / load),
         "forefoot_load_share": float(stride[:, along >= _FOREFOOT_FROM].sum() / load),
     }

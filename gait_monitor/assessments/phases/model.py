@@ -22,9 +22,11 @@ ORDER_MEASURES = {
     "jumps_per_stride": "Jumps over a phase, a stride",
     "phase_agreement": "Agreement with the normal phases",
 }
-TIMING_INPUTS = ("swing_share", "swing_time_variation", "swing_asymmetry")
-FORCE_INPUTS = ("force_asymmetry", "landing_point", "heel_peak", "mid_stance_dip")
-SCORE_INPUTS = (*TIMING_INPUTS, *FORCE_INPUTS, *ORDER_MEASURES)
+SCORE_INPUTS = (
+    *("swing_share", "swing_time_variation", "swing_asymmetry"),
+    *("force_asymmetry", "landing_point", "heel_peak", "mid_stance_dip"),
+    *ORDER_MEASURES,
+)
 # These have long upper tails, so a model takes the logarithm of each plus this floor.
 _LOG_FLOORS = {
     "stride_time_variation": 0.005,
@@ -105,8 +107,8 @@ def _gain(walk: WalkSummary, usual: float) -> float:
 
 
 def model_inputs(measures: Sequence[Mapping[str, float]], names: Sequence[str]) -> Floats:
-    """A row for each walk. A measure that a walk lacks is NaN."""
-    table = np.array([[walk.get(name, math.nan) for name in names] for walk in measures])
+    """A row for each walk. NaN stays NaN."""
+    table = np.array([[walk[name] for name in names] for walk in measures])
     for column, name in enumerate(names):
         if name in _LOG_FLOORS:
             table[:, column] = np.log(table[:, column] + _LOG_FLOORS[name])

@@ -13,11 +13,13 @@ from gait_monitor.terms import PHASES, Phase
 ANY_TRANSITION = 1e-3  # EM can never raise a zero
 EM_ITERATIONS, EM_TOLERANCE = 5, 1e-3
 ABSENT_SAMPLES_PER_STRIDE = 0.5
-NOTABLE_PER_STRIDE = 0.1
+# A stride. Healthy gait also wavers between neighbouring phases now and then.
+NOTABLE_JUMPS, NOTABLE_STEPS_BACK = 0.1, 0.5
 
-_STEPS_APART = np.abs(np.subtract.outer(PHASES, PHASES))
+_STEPS_BACK = np.subtract.outer(PHASES, PHASES) % len(PHASES)
+STEPS_BACK = _STEPS_BACK == 1
 # Outside the paper's tridiagonal-like form, in which swing and initial contact are neighbours.
-ABNORMAL = np.minimum(_STEPS_APART, len(PHASES) - _STEPS_APART) > 1
+JUMPS = (_STEPS_BACK > 1) & (len(PHASES) - 1 > _STEPS_BACK)
 
 
 @dataclass(frozen=True)
@@ -44,12 +46,11 @@ class Transitions:
 
     @property
     def abnormal(self) -> list[tuple[Phase, Phase, float]]:
-        """Jumps over a phase, with how many a stride; the commonest first."""
-        rates = self.counts * ABNORMAL / self.strides
-        jumps = np.argwhere(rates >= NOTABLE_PER_STRIDE)
-        return sorted(
-            ((Phase(i), Phase(j), float(rates[i, j])) for i, j in jumps), key=lambda j: -j[2]
-        )
+        """Jumps over a phase, and steps back, with how many a stride; the commonest first."""
+        rates = self.counts / self.strides
+        named = JUMPS & (rates >= NOTABLE_JUMPS) | STEPS_BACK & (rates >= NOTABLE_STEPS_BACK)
+        found = [(Phase(i), Phase(j), float(rates[i, j])) for i, j in np.argwhere(named)]
+        return sorted(found, key=lambda transition: -transition[2])
 
 
 def normal_transition() -> Floats:
@@ -77,6 +78,6 @@ def order_measures(bands: Bands, curves: Floats) -> dict[str, float]:
     posteriors = forward_backward(log_emissions, normal_transition(), lengths=lengths)
     expected = np.tile(PHASE_BY_PERCENT, len(curves))
     return {
-        "jumps_per_stride": float(posteriors.transition_counts[ABNORMAL].sum() / len(curves)),
+        "jumps_per_stride": float(posteriors.transition_counts[JUMPS].sum() / len(curves)),
         "phase_agreement": float(posteriors.states[np.arange(len(expected)), expected].mean()),
     }

@@ -156,11 +156,21 @@ def assess(model: StrokeModel, options: Options, entry: Entry) -> Finding:
             **model.labelling.facts(values),
             "Windows of walking": str(len(shares)),
             "Votes": ", ".join(f"{name} {share:.0%}" for name, share in votes.items()),
-            **{GAIT_MEASURES[name]: f"{value:.2f}" for name, value in measures.items()},
+            **_measure_facts(walk, model),
         },
         notes,
         StrokeDetail(model, walk, shares),
     )
+
+
+def _measure_facts(walk: LumbarWalk, model: StrokeModel) -> dict[str, str]:
+    """Each measure, beside the median of each label's fitted walks."""
+    facts = {}
+    for column, words in enumerate(GAIT_MEASURES.values()):
+        usual = zip(model.labelling.names, model.usual_measures[:, column], strict=True)
+        beside = ", ".join(f"{name} {value:.2f}" for name, value in usual)
+        facts[words] = f"{walk.measures[column]:.2f} ({beside})"
+    return facts
 
 
 KIND = Kind(

@@ -14,11 +14,11 @@ FORWARD, SIDEWAYS, UP = range(3)
 WINDOW_SAMPLES = 512
 HOP_SAMPLES = 256
 MIN_WINDOWS = 3
-STRIDE_RANGE_S = (0.7, 3.0)
+STRIDE_RANGE_S = (0.7, 4.0)
 STEP_BAND_HZ = (0.7, 3.0)
-# Each quarter of a window must move this much; quiet standing is under a third of it.
-MIN_MOVEMENT_M_S2 = 0.35
-MIN_REPETITION = 0.15  # autocorrelation at one stride; noise stays under 0.1
+# Each quarter of a window must move this much; quiet standing is about half of it.
+MIN_MOVEMENT_M_S2 = 0.25
+MIN_REPETITION = 0.11  # autocorrelation at one stride; noise stays under 0.1
 GRAVITY_TOLERANCE = 0.3
 CLEAR_COUPLING = 0.3
 

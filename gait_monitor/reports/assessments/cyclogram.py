@@ -93,7 +93,7 @@ def _draw_inference(detail: CyclogramDetail, canvas: Figure) -> None:
             coarse = slice(None, None, 10)
             joined = detail.inference.shapes[name]
             axes.fill_between(variable.grid[coarse], joined[coarse], color=style.RULE)
-        axes.axvline(np.clip(value, *variable.limits), color=style.INK, linewidth=1.6)
+        axes.axvline(np.clip(value, *variable.limits), ymax=0.7, color=style.INK, linewidth=1.6)
         axes.set_title(f"{'Input' if name in detail.given else 'Output'}: {words} ({unit})")
         axes.set(ylim=(0, 1.5), yticks=[0, 0.5, 1])
         axes.legend(ncols=3 if len(variable.sets) == 3 else 2, fontsize=7.5, loc="upper center")

@@ -13,7 +13,7 @@ from gait_monitor.models.scaling import MAX_STANDARD_SCORE
 from gait_monitor.reports import style
 from gait_monitor.reports.assessments.labels import draw_model_roc
 from gait_monitor.reports.figures import figure
-from gait_monitor.reports.page import Html, element, section
+from gait_monitor.reports.page import Content, Html, element, note, section
 
 SHOWN_FEATURES = 9
 SHOWN_MEMBERSHIPS = 4
@@ -28,11 +28,10 @@ def sections(findings: dict[str, Finding]) -> list[Html]:
         "How far each feature moves the rules' output from the cohort's average, to the right "
         f"towards {model.labelling.names[1]}; and the model's ROC curve on held-out people.",
     )
-    memberships = figure(
-        partial(_draw_memberships, people),
-        "Each rule's membership for the features that count most. Upright lines mark this person.",
-        height_in=2,
-    )
+    caption = "Each rule's membership for the features that count most. A line marks this person."
+    memberships: Content = note("There is one rule, so it applies in full to everyone.")
+    if model.rules.rules > 1:
+        memberships = figure(partial(_draw_memberships, people), caption, height_in=2)
     rules = (element("li", rule) for rule in rules_in_words(model.rules, model.features))
     parts = [
         section("Why this score", reasons),

@@ -42,7 +42,7 @@ def write_findings_report(
     """One result in full, or two side by side."""
     cells = [headline_cells(kind, finding) for finding in findings.values()]
     tiles = [
-        (heading, " \N{RIGHTWARDS ARROW} ".join(values), "")
+        (heading, values[-1], f"before: {values[0]}" if values[1:] else "")
         for (_, heading, _), values in zip(kind.headline, zip(*cells, strict=True), strict=True)
     ]
     write_page(

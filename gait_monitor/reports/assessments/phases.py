@@ -13,7 +13,7 @@ from gait_monitor.assessments.contract import Finding
 from gait_monitor.assessments.phases.kind import PhasesDetail, phase_words
 from gait_monitor.assessments.phases.measures import WALK_MEASURES
 from gait_monitor.assessments.phases.model import ORDER_MEASURES
-from gait_monitor.assessments.phases.transitions import ABNORMAL, Transitions
+from gait_monitor.assessments.phases.transitions import JUMPS, Transitions
 from gait_monitor.assessments.signals import RATE_HZ
 from gait_monitor.gait.phase.labels import PHASE_EDGES_PERCENT
 from gait_monitor.reports import style
@@ -45,7 +45,7 @@ def sections(findings: dict[str, Finding]) -> list[Html]:
     matrices = figure(
         partial(_draw_matrices, walks),
         "The chance of going from a row's phase to a column's in 10 ms. Hatched cells jump over a "
-        "phase; a frame marks a jump that is common. A missing phase's row stays near zero.",
+        "phase; a frame marks an abnormal transition. A missing phase's row stays near zero.",
         height_in=3.5,
     )
     return [
@@ -73,7 +73,7 @@ def _draw_forces(walks: Walks, canvas: Figure) -> None:
             axes.set_xticks([0, 35, 65, 100])
         unit = "Body weights" if normal.sensors == "insoles" else "Share of the range"
         row[0].set_ylabel(f"{_short(name)}\n{unit}" if len(walks) > 1 else unit)
-    canvas.supxlabel("Percent of the stride", fontsize=9)
+    canvas.supxlabel("Percent of the stride, with toe-off put at 65", fontsize=9)
     canvas.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=3)
 
 
@@ -110,7 +110,7 @@ def _draw_matrices(walks: Walks, canvas: Figure) -> None:
 def _draw_matrix(axes: Axes, transitions: Transitions) -> None:
     # The square root lets the small entries, which matter most, show beside the diagonal.
     axes.pcolormesh(np.sqrt(transitions.matrix), cmap="Blues", vmin=0, vmax=1.1)
-    for start, end in np.argwhere(ABNORMAL):
+    for start, end in np.argwhere(JUMPS):
         hatched = Rectangle((end, start), 1, 1, fill=False, hatch="///", color=style.RULE, lw=0)
         axes.add_patch(hatched)
     for start, end, _ in transitions.abnormal:

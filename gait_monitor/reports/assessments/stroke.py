@@ -7,20 +7,19 @@ from matplotlib.figure import Figure
 
 from gait_monitor.assessments.contract import Finding
 from gait_monitor.assessments.signals import RATE_HZ
-from gait_monitor.assessments.stroke.features import GAIT_MEASURES, LEVELS, wavelet_details
+from gait_monitor.assessments.stroke.features import LEVELS, wavelet_details
 from gait_monitor.assessments.stroke.kind import StrokeDetail
 from gait_monitor.assessments.stroke.windows import WINDOW_SAMPLES
 from gait_monitor.reports import style
 from gait_monitor.reports.assessments.labels import draw_model_roc
 from gait_monitor.reports.figures import figure, time_axis
-from gait_monitor.reports.page import Html, note, number, section, table
+from gait_monitor.reports.page import Html, section
 
 Walks = dict[str, StrokeDetail]
 
 
 def sections(findings: dict[str, Finding]) -> list[Html]:
     walks: Walks = {name: finding.detail for name, finding in findings.items()}
-    model = next(iter(walks.values())).model
     votes = figure(
         partial(_draw_votes, walks),
         "The score of each window of walking, and the model's ROC curve on held-out people.",
@@ -30,14 +29,7 @@ def sections(findings: dict[str, Finding]) -> list[Html]:
         "Forward acceleration (m/s²) in the middle window, and its db4 details D1 to D7.",
         height_in=6,
     )
-    columns = [*(detail.walk.measures for detail in walks.values()), *model.usual_measures]
-    rows = [
-        [words, *(number(column[row]) for column in columns)]
-        for row, words in enumerate(GAIT_MEASURES.values())
-    ]
-    header = ["Measure", *(walks if len(walks) > 1 else ["This walk"]), *model.labelling.names]
-    measures = table(header, rows), note("A label's column is the median of its fitted walks.")
-    return [section("Vote", votes), section("Measures", *measures), section("Wavelets", details)]
+    return [section("Vote", votes), section("Wavelets", details)]
 
 
 def _draw_votes(walks: Walks, canvas: Figure) -> None:

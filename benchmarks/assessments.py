@@ -1,0 +1,82 @@
+"""The four assessments on the public cohorts, each beside its baseline."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks.common import DATA, print_table
+from gait_monitor.assessments import frame
+from gait_monitor.assessments.contract import Fit, Options
+from gait_monitor.assessments.cyclogram.kind import apply_rules
+from gait_monitor.assessments.manifest import read_manifest
+
+# Area and inclination, then the speed and slope that the paper's own system gave.
+PAPER_TABLE_4 = [(770, 11, 3.6, 5), (938, 42, 4.1, 15), (986, 13, 4.9, 5), (1340, 40, 5.6, 15)]
+
+
+def cross_validated(name: str, manifest: Path, options: Options) -> Fit:
+    fit, _ = frame.fit_assessment(frame.kind_named(name), manifest, options)
+    print_table(fit.table[0], fit.table[1:], f"{name}: {fit.method}")
+    return fit
+
+
+def assessed(name: str, manifest: Path, fit: Fit) -> Sequence[tuple[str, dict[str, Any]]]:
+    """Each row's label and values, by the model that was fitted on all of them."""
+    kind, entries = frame.kind_named(name), read_manifest(manifest, (), {})
+    outcomes = frame.assess_entries(kind, entries, kind.load(fit.model), Options())
+    return [(outcome.entry.label, outcome.result.values) for outcome in outcomes if outcome.result]
+
+
+def phases() -> None:
+    manifest = DATA / "parkinson" / "manifest.csv"
+    fit = cross_validated("phases", manifest, Options())
+    results, rows = assessed("phases", manifest, fit), []
+    for label in fit.values["labels"]:
+        people = [values["feet"].values() for given, values in results if given == label]
+        counts = [
+            sum(any(foot[key] for foot in feet) for feet in people)
+            for key in ("missing_phases", "abnormal_transitions")
+        ]
+        rows.append([label, len(people), *counts])
+    header = ["Label", "People", "With a missing phase", "With an abnormal transition"]
+    print_table(header, rows, "phases: on bands from all the healthy walkers")
+
+
+def fall_risk() -> None:
+    values = cross_validated("fall-risk", DATA / "fallers" / "table.csv", Options()).values
+    rules = [values["rule_count"], values["clustering_rule_count"]]
+    print_table(["HMM-fuzzy rules", "Rules from subtractive clustering"], [rules])
+
+
+def cyclogram() -> None:
+    manifest = DATA / "cyclogram" / "manifest.csv"
+    results = assessed("cyclogram", manifest, cross_validated("cyclogram", manifest, Options()))
+    slope_deg = np.nanmedian([values["slope_deg"] for _, values in results])
+    print(f"The median slope that the rules give for this level walking: {slope_deg:.1f} deg\n")
+    rows = []
+    for area, inclination, speed, slope in PAPER_TABLE_4:
+        ours = apply_rules({"area_deg2": area, "inclination_deg": inclination}, Options()).values
+        speeds, slopes = (f"{ours['speed_km_h']:.2f}", speed), (f"{ours['slope_deg']:.2f}", slope)
+        rows.append([area, inclination, *speeds, *slopes])
+    print_table(["Area", "Inclination", "Speed", "The paper's", "Slope", "The paper's"], rows)
+
+
+def stroke() -> None:
+    folder = DATA / "stroke"
+    cross_validated("stroke", folder / "manifest.csv", Options(columns=folder / "columns.yaml"))
+
+
+def main() -> None:
+    if not DATA.is_dir():
+        print("Skipped: the public recordings in ../shared/data are absent.")
+        return
+    phases()
+    fall_risk()
+    cyclogram()
+    stroke()
+
+
+if __name__ == "__main__":
+    main()
