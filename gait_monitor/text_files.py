@@ -20,6 +20,7 @@ MAX_LINE_CHARACTERS = 2**20
 # Recordings shrink 3 to 100 times; only a file made to fill the memory comes near 1000.
 MAX_EXPANSION = 300
 FREE_EXPANSION_BYTES = 16 * 2**20
+LOOK_AHEAD_BYTES = 2**19  # of compressed data
 BLOCK_BYTES = 2**20
 
 GZIP_MAGIC = b"\x1f\x8b"
@@ -116,6 +117,8 @@ def _stream_bytes(path: Path, max_bytes: int) -> Iterator[tuple[bytes, float]]:
             raise too_large
         zipped = file.read(len(GZIP_MAGIC)) == GZIP_MAGIC
         file.seek(0)
+        if zipped:
+            _look_ahead(path, file)
         total_bytes = 0
         for data in _unzip(path, file) if zipped else iter(lambda: file.read(BLOCK_BYTES), b""):
             total_bytes += len(data)
@@ -123,6 +126,15 @@ def _stream_bytes(path: Path, max_bytes: int) -> Iterator[tuple[bytes, float]]:
             if total_bytes > max_bytes:
                 raise too_large
             yield data, file.tell() / max(size_bytes, file.tell())
+
+
+def _look_ahead(path: Path, file: BinaryIO) -> None:
+    """Unpacking is far quicker than parsing, so a bomb is best found before any is parsed."""
+    for count, _ in enumerate(_unzip(path, file), 1):
+        check_expansion(path, file.tell(), count * BLOCK_BYTES)
+        if file.tell() > LOOK_AHEAD_BYTES:
+            break
+    file.seek(0)
 
 
 def _unzip(path: Path, file: BinaryIO) -> Iterator[bytes]:

@@ -68,7 +68,7 @@ class _LimitedLoader(yaml.BaseLoader):
     def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
         self.depth += 1
         self.values += 1
-        _check_limits(self.depth, self.values, self.get_mark())  # type: ignore[no-untyped-call]
+        _check_limits(self.depth, self.values, self.get_mark())
         node = super().compose_node(parent, index)
         self.depth -= 1
         return node

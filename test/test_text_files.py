@@ -41,7 +41,6 @@ def test_a_stray_byte_spoils_no_other_letter(tmp_path):
         (gzip.compress(b"1,2\n" * 1000)[:-12], "cut short"),
         ("text".encode("utf-16")[:-1], "UTF-16 text is damaged"),
         (b"1" * 3 * 2**20, "a line is longer than the limit"),
-        (gzip.compress(b"\n" * 2**20) * 2000, "unpacks to over 300 times"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -50,6 +49,13 @@ def test_what_is_not_usable_text_is_refused_by_name(tmp_path, content, cause):
     path.write_bytes(content)
     with pytest.raises(GaitMonitorError, match=rf"a\.csv: .*{cause}"):
         sum(1 for _ in stream_text(path))
+
+
+def test_a_gzip_bomb_is_refused_before_its_first_line_is_parsed(tmp_path):
+    path = tmp_path / "a.gz"
+    path.write_bytes(gzip.compress(b"0,0\n" * 2**18) * 2000)
+    with pytest.raises(GaitMonitorError, match="unpacks to over 300 times"):
+        next(stream_text(path))
 
 
 def test_the_size_limit_applies_after_unpacking(tmp_path):
