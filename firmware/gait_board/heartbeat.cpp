@@ -10,8 +10,9 @@
 namespace heartbeat {
 namespace {
 
-constexpr uint8_t SAMPLE_PERIOD_MS = 10;
-constexpr uint8_t TICKS_PER_SAMPLE = SAMPLE_PERIOD_MS * tactors::TICKS_PER_MS;
+constexpr uint32_t TIMER_HZ = F_CPU / 8;
+constexpr uint16_t SAMPLE_COUNTS = TIMER_HZ / 100;
+constexpr uint16_t TICK_COUNTS = TIMER_HZ / 1000 / tactors::TICKS_PER_MS;
 // One command. A flood then takes a bounded share of the processor, and overflows harmlessly.
 constexpr uint8_t BYTES_PER_TICK = 16;
 
@@ -21,8 +22,10 @@ CommandCounts counts;
 CommandReader reader;
 
 bool obey(const PulseCommand& command) {
+  uint32_t age;
+  ATOMIC_BLOCK(ATOMIC_RESTORESTATE) { age = sampleNumber - command.sequence; }
   return command.version == PROTOCOL_VERSION && command.kind == Kind::Pulse &&
-         sampleNumber - command.sequence <= MAX_COMMAND_AGE_SAMPLES &&
+         age <= MAX_COMMAND_AGE_SAMPLES &&
          tactors::start(command.site, command.strength, command.durationMs);
 }
 
@@ -40,27 +43,21 @@ void readCommands() {
   }
 }
 
-void tick() {
-  static uint8_t ticks = 0;
-  tactors::tick();
-  if (++ticks == TICKS_PER_SAMPLE) {
-    ticks = 0;
-    ++sampleNumber;
-    sampleDue = true;
-  }
-  readCommands();
-}
-
 }  // namespace
 
 void begin() {
-  // Timer 1 restarts itself at the match, so the schedule cannot drift.
-  TCCR1B = 0;
-  TCCR1A = 0;
-  OCR1A = F_CPU / 1000 / tactors::TICKS_PER_MS - 1;
-  TCNT1 = 0;
+  // Each timer restarts itself at its match, so neither drifts. Samples fall midway between
+  // ticks, where no command delays them.
+  TCCR1B = TCCR3B = 0;
+  TCCR1A = TCCR3A = 0;
+  OCR1A = TICK_COUNTS - 1;
+  OCR3A = SAMPLE_COUNTS - 1;
+  TCCR1B = _BV(WGM12) | _BV(CS11);
+  TCCR3B = _BV(WGM32) | _BV(CS31);
+  TCNT1 = TICK_COUNTS / 2;
+  TCNT3 = 0;
   TIMSK1 = _BV(OCIE1A);
-  TCCR1B = _BV(WGM12) | _BV(CS10);
+  TIMSK3 = _BV(OCIE3A);
   set_sleep_mode(SLEEP_MODE_IDLE);
   sleep_enable();
 }
@@ -68,7 +65,7 @@ void begin() {
 uint32_t awaitSample() {
   cli();
   while (!sampleDue) {
-    sei();  // takes effect after the next instruction, so no tick slips in before the sleep
+    sei();  // takes effect after the next instruction, so no interrupt slips in before the sleep
     sleep_cpu();
     cli();
   }
@@ -86,11 +83,17 @@ CommandCounts commandCounts() {
 
 }  // namespace heartbeat
 
+ISR(TIMER3_COMPA_vect) {
+  ++heartbeat::sampleNumber;
+  heartbeat::sampleDue = true;
+}
+
 // Other interrupts stay on, because the UART has room for only 40 us of bytes.
 ISR(TIMER1_COMPA_vect, ISR_NOBLOCK) {
   static volatile bool running = false;
   if (running) return;
   running = true;
-  heartbeat::tick();
+  tactors::tick();
+  heartbeat::readCommands();
   running = false;
 }

@@ -1,5 +1,5 @@
-// The timer interrupt that paces the samples, obeys commands and ends pulses. No sensor can
-// hold it up, since sensors are read outside it.
+// The timer interrupts that pace the samples, obey commands and end pulses. No sensor can hold
+// them up, since sensors are read outside them.
 #pragma once
 
 #include <stdint.h>

@@ -7,7 +7,7 @@
 
 class Mpu : public Chip {
  public:
-  // The widest ranges, 16 g and 2000 deg/s: a foot in a plain walk reaches 16 g and 1000 deg/s.
+  // The widest ranges, 16 g and 2000 deg/s: a walking foot can reach 16 g and 1000 deg/s.
   static constexpr float ACC_M_S2_PER_COUNT = 9.80665 / 2048;
   static constexpr float GYRO_RAD_S_PER_COUNT = DEG_TO_RAD / 16.4;
 

@@ -29,7 +29,7 @@ struct Header {
 // Whatever another program has stored in the sensor. None of this is committed to its flash.
 constexpr uint8_t SETTINGS[][2] = {
     {SET_AXES, 0},         // its own, left-handed ones
-    {SET_ACC_RANGE, 2},    // 8 g; its default of 2 g clips at every step
+    {SET_ACC_RANGE, 2},    // 8 g; its default of 2 g clips in walking
     {SET_GYRO_RANGE, 2},   // 2000 deg/s
     {SET_FILTER_MODE, 0},  // no orientation filter, for the quickest reply
 };

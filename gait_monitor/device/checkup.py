@@ -80,7 +80,7 @@ def _with_readings(sensor: str, status: Status, samples: Samples) -> Status:
 
 def _buzz(link: BoardLink, site: Site) -> Status:
     def pulses() -> int | None:
-        return link.announcement and link.announcement.pulses_started
+        return link.announcement.pulses_started if link.announcement else None
 
     name, before = f"{site.label} tactor", pulses()
     if link.buzz(site, 1.0):

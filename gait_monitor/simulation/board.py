@@ -125,16 +125,17 @@ class VirtualBoard:
             since_announced += 1
 
     def _await_host(self) -> None:
-        if self.sent:
-            # A killed host leaves its lock and its unread bytes on the old terminal.
-            self._terminal.close()
-            self._terminal = PseudoTerminal(self._link)
+        was_opened = self.sent > 0
         while not self._stop.is_set():
-            if self._terminal.has_host:
+            if was_opened:
+                # A killed host leaves its lock and its unread bytes on the old terminal.
+                self._terminal.close()
+                self._terminal = PseudoTerminal(self._link)
+            self._stop.wait(POLL_S)
+            if was_opened := self._terminal.has_host:
                 self._listen(time.monotonic() + BOOT_S)
                 if self._terminal.has_host:
                     break
-            self._stop.wait(POLL_S)
         self._due_s = time.monotonic()
 
     def _write(self, data: bytes) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[3]
 IMU_OPTIONS = ("mpu", "yost")
+BOOTLOADER = Path("/usr/share/arduino/hardware/arduino/avr/bootloaders/stk500v2")
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,12 @@ class Build:
     def elf(self, imu):
         return self.folder / imu / "gait_board.ino.elf"
 
+    def bootloader(self):
+        """The code that a Mega has when it is sold."""
+        image = self.folder / "bootloader.bin"
+        _run("avr-objcopy", "-Iihex", "-Obinary", *BOOTLOADER.glob("*mega2560.hex"), image)
+        return image.read_bytes()
+
     def symbols(self, imu):
         """Addresses by name: in RAM for a variable, in flash for code."""
         lines = _run("avr-nm", "--defined-only", self.elf(imu)).splitlines()
@@ -28,7 +35,7 @@ class Build:
 
 
 def missing_tool():
-    for tool in ("make", "cc", "arduino-builder", "avr-nm"):
+    for tool in ("make", "cc", "arduino-builder", "avr-nm", "avrdude"):
         if not shutil.which(tool):
             return tool
     return None if Path("/usr/include/simavr/sim_avr.h").exists() else "libsimavr-dev"

@@ -5,6 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from threading import Event
 
+from support.processes import PATIENCE_S
+
 from gait_monitor.simulation.terminal import PseudoTerminal
 
 STEP_S = 0.005
@@ -12,11 +14,11 @@ OPENING_S = 0.3  # a host discards what arrives while it opens the port
 
 
 @contextmanager
-def plugged_in(wearable, link, rate=1.0):
-    """Runs the wearable on a thread, from when a host first opens `link`, at most at `rate`."""
+def plugged_in(wearable, link, rate=1.0, *, host_speaks_first=False):
+    """Runs the wearable on a thread, from when a host is ready on `link`, at most at `rate`."""
     unplugged = Event()
     with closing(PseudoTerminal(link)) as terminal, ThreadPoolExecutor(1) as thread:
-        running = thread.submit(_run, wearable, terminal, rate, unplugged)
+        running = thread.submit(_run, wearable, terminal, rate, unplugged, host_speaks_first)
         try:
             yield
         finally:
@@ -24,10 +26,10 @@ def plugged_in(wearable, link, rate=1.0):
             running.result()
 
 
-def _run(wearable, terminal, rate, unplugged):
+def _run(wearable, terminal, rate, unplugged, host_speaks_first):
     while not terminal.has_host and not unplugged.wait(STEP_S):
         pass
-    unplugged.wait(OPENING_S)
+    wearable.send(terminal.read(PATIENCE_S if host_speaks_first else OPENING_S))
     unsent = b""
     while not unplugged.is_set():
         due_s = time.monotonic() + STEP_S / rate

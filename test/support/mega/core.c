@@ -136,8 +136,9 @@ static void on_adc(avr_irq_t* irq, uint32_t value, void* param) {
 
 int mega_bit_cycles(Mega* mega, int number) {
   avr_uart_t* unit = mega->uarts[number].unit;
-  int divisor = avr_regbit_get(mega->avr, unit->ubrrl) | avr_regbit_get(mega->avr, unit->ubrrh) << 8;
-  return (divisor + 1) * (avr_regbit_get(mega->avr, unit->u2x) ? 8 : 16);
+  avr_t* avr = mega->avr;
+  int divisor = avr_regbit_get(avr, unit->ubrrl) | avr_regbit_get(avr, unit->ubrrh) << 8;
+  return (divisor + 1) * (avr_regbit_get(avr, unit->u2x) ? 8 : 16);
 }
 
 // simavr counts a parity bit that 8N1 does not have.
@@ -163,7 +164,7 @@ static avr_cycle_count_t start_next_byte(avr_t* avr, avr_cycle_count_t when, voi
 static void on_reset(avr_io_t* io) {
   Mega* mega = (Mega*)io;
   mega->bus = FREE;
-  for (int number = 0; number < UARTS; ++number) mega->uarts[number].head = mega->uarts[number].tail;
+  for (Uart* uart = mega->uarts; uart < mega->uarts + UARTS; ++uart) uart->head = uart->tail;
   tell(mega, RESET, 0, 0);
 }
 
@@ -215,7 +216,8 @@ void mega_close(Mega* mega) {
 void mega_watch_pin(Mega* mega, char port, int bit, int number) {
   Tap* tap = &mega->pins[mega->pin_count++];
   *tap = (Tap){mega, number};
-  avr_irq_register_notify(avr_io_getirq(mega->avr, AVR_IOCTL_IOPORT_GETIRQ(port), bit), on_pin, tap);
+  avr_irq_t* pin = avr_io_getirq(mega->avr, AVR_IOCTL_IOPORT_GETIRQ(port), bit);
+  avr_irq_register_notify(pin, on_pin, tap);
 }
 
 // The bytes follow those still queued, or else begin after the delay.

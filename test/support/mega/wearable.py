@@ -20,6 +20,7 @@ BYTE_S = 10 / BAUD
 SET_UP_S = 0.3
 PWM_GAP_S = 0.001  # a pin that stays low for longer has ended its pulse
 UNTOUCHED = 0xA5
+BOOT_ADDRESS = 0x3E000
 
 # The chip's names for Arduino pins 6, 7, 8, 22 and 24.
 MUX_RESET, BUSY = 3, 4
@@ -111,6 +112,11 @@ class Wearable:
         """Returns when the last byte will have arrived, on an idle line."""
         self.core.receive(0, data)
         return self.time_s + len(data) * BYTE_S
+
+    def restart_in(self, bootloader):
+        """What opening its port does to a Mega."""
+        self.core.flash[BOOT_ADDRESS : BOOT_ADDRESS + len(bootloader)] = bootloader
+        self.core.reset(BOOT_ADDRESS)
 
     def poke(self, variable, value):
         """Sets a 32-bit variable of the sketch or of the Arduino core."""
