@@ -7,6 +7,7 @@ import { ACTING, GAITS, SENSORS, capitalised, clock, percent } from "./words.js"
 const SOURCES = { demo: "Demo", replay: "Replay" };
 
 byId("refusal-close").addEventListener("click", () => showRefusal(""));
+addEventListener("hashchange", () => showRefusal(""));
 byId("notice-close").addEventListener("click", () => send("dismiss"));
 byId("activity-stop").addEventListener("click", () => send("stop"));
 

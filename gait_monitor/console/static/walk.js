@@ -18,7 +18,7 @@ export function render(state) {
   const isLive = connected && live.fresh;
   renderDecision(verdict(state));
   renderCues(isLive ? live.cues : []);
-  renderMeasures(isLive && records.profile ? live : null, records.profile?.regular_ranges ?? {});
+  renderMeasures(isLive ? live : null, records.profile?.regular_ranges ?? {});
   drawTraces(live);
   renderRecording(live.activity);
 }
@@ -26,9 +26,11 @@ export function render(state) {
 function verdict({ connected, live, records }) {
   if (!connected) return { name: "No connection", tone: "error", hint: "Reconnecting…" };
   if (!live.fresh) return { name: "No data", tone: "error", hint: "No cues until it returns" };
-  if (!records.profile) return { name: "No profile", tone: "idle", hint: "Calibrate to get cues" };
-  if (!live.decision)
-    return { name: "No decision", tone: "error", hint: "The classifier is silent" };
+  if (!live.decision) {
+    return records.profile
+      ? { name: "No decision", tone: "error", hint: "The classifier is silent" }
+      : { name: "No profile", tone: "idle", hint: "Calibrate to get cues" };
+  }
   const { gait, confidence, reason } = live.decision;
   const known = GAITS[gait];
   return known.tone === "idle" ? { ...known, hint: reason } : { ...known, confidence };
