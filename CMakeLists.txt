@@ -56,8 +56,8 @@ install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN "__pyc
 # `env` picks the active virtual environment, which holds the packages that come from pip.
 function(install_script name module destination)
   set(script "${PROJECT_BINARY_DIR}/scripts/${name}")
-  file(WRITE "${script}"
-    "#!/usr/bin/env python3\nimport sys\n\nfrom ${module} import main\n\nsys.exit(main())\n")
+  file(WRITE "${script}" "#!/usr/bin/env python3\nimport sys\n\nfrom ${module} import main\n\n"
+    "if __name__ == \"__main__\":\n    sys.exit(main())\n")
   file(CHMOD "${script}" PERMISSIONS
     OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
   install(PROGRAMS "${script}" DESTINATION ${destination})

@@ -2,6 +2,7 @@
 
 import argparse
 import signal
+import sys
 import tempfile
 from pathlib import Path
 
@@ -43,4 +44,8 @@ def run(arguments: argparse.Namespace) -> None:
         )
         with progress_display() as progress:
             train_demo_profile(profile, progress)
+        if arguments.seconds == DEFAULT_SECONDS and plan.console:
+            print(
+                "The demo lasts a minute; --seconds 3600 leaves time to explore.", file=sys.stderr
+            )
         run_live(plan, arguments)

@@ -9,6 +9,11 @@ from gait_monitor.settings import setting
 
 
 @dataclass(frozen=True)
+class NoSettings:
+    """For a node that has none."""
+
+
+@dataclass(frozen=True)
 class SourceSettings:
     wait_for: str = setting(
         "", "Nodes that must be listening before the first sample, with spaces between"

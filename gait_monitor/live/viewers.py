@@ -1,38 +1,37 @@
 """Those who watch a live run: the terminal, the recorder and the console."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, cast
 
 from gait_monitor.live.recording import Setup
 from gait_monitor.live.settings import ConsoleSettings, calibration_path, path_or_none
-from gait_monitor.observers import Controls, Observer, PhaseSource
+from gait_monitor.observers import Controls, ObserverGroup
 from gait_monitor.recordings.recorder import Recorder
-from gait_monitor.results import Cue, Decisions, PhaseEstimates, Status, Stride
-from gait_monitor.samples import Samples
+from gait_monitor.results import Status
 from gait_monitor.terms import Gait
 
 
-class Viewers(Observer):
-    """Several observers as one. They close with `resources`."""
+class Viewers(ObserverGroup):
+    """They close with `resources`."""
 
     def __init__(self, resources: ExitStack) -> None:
         self._resources = resources
         self._setup = Setup()
         self._recorder: Recorder | None = None
-        self._members: list[Observer] = [self._setup]
+        super().__init__([self._setup])
 
     def show_in_terminal(self) -> None:
         from gait_monitor.live.terminal_view import TerminalView
 
-        self._members.append(self._resources.enter_context(TerminalView()))
+        self.members.append(self._resources.enter_context(TerminalView()))
 
     def record(self, path: Path, namespace: str = "") -> None:
         self._recorder = self._resources.enter_context(Recorder(path, None, {}, namespace))
         self._setup.on_change = self._recorder.note_setup
-        self._members.append(self._recorder)
+        self.members.append(self._recorder)
 
     def serve_console(
         self, settings: ConsoleSettings, controls: Controls, act: Callable[[Gait | None], None]
@@ -50,32 +49,8 @@ class Viewers(Observer):
             act=act if settings.source == "demo" else None,
             settings=self._setup.settings,
         )
-        self._members.append(self._resources.enter_context(console))
+        self.members.append(self._resources.enter_context(console))
         print(f"Console: {console.url}", file=sys.stderr, flush=True)
 
     def statuses(self) -> list[Status]:
         return [self._recorder.status()] if self._recorder else []
-
-    def on_samples(self, samples: Samples) -> None:
-        for member in self._members:
-            member.on_samples(samples)
-
-    def on_phases(self, source: PhaseSource, estimates: PhaseEstimates) -> None:
-        for member in self._members:
-            member.on_phases(source, estimates)
-
-    def on_decisions(self, decisions: Decisions) -> None:
-        for member in self._members:
-            member.on_decisions(decisions)
-
-    def on_stride(self, stride: Stride) -> None:
-        for member in self._members:
-            member.on_stride(stride)
-
-    def on_cue(self, cue: Cue) -> None:
-        for member in self._members:
-            member.on_cue(cue)
-
-    def on_statuses(self, statuses: Sequence[Status]) -> None:
-        for member in self._members:
-            member.on_statuses(statuses)

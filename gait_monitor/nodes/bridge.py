@@ -4,6 +4,7 @@ import math
 import sys
 import time
 from collections import deque
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -24,11 +25,17 @@ from gait_monitor.results import Status
 from gait_monitor.samples import Samples
 from gait_monitor.terms import Site
 
+MAX_BACKLOG = 256
+BACKLOG_PAUSE_S = 0.005
+
 
 class BridgeNode(SourceNode[BridgeSettings]):
     def __init__(self, defaults: BridgeSettings) -> None:
         super().__init__("bridge", defaults, changeable=["buzz_strength"])
         self.link = BoardLink(self.settings.port)
+        # Samples that wait in this process's other nodes. While there are many, the rest wait in
+        # the port, since reading them would take the time that those nodes need to catch up.
+        self.backlog: Callable[[], int] = lambda: 0
         self.resources.push(self.link)
         self._published: deque[tuple[int, int]] = deque(maxlen=DEPTH)  # sequence and stamp
         calibration = load_calibration(calibration_path(self.settings.calibration))
@@ -40,8 +47,9 @@ class BridgeNode(SourceNode[BridgeSettings]):
     def pump(self) -> None:
         self.link.__enter__()  # only now, since opening the port starts the board
         while not self.stopping.is_set():
-            samples = self.link.read(READ_TIMEOUT_S)
-            if len(samples):
+            if self.backlog() > MAX_BACKLOG:
+                self.stopping.wait(BACKLOG_PAUSE_S)
+            elif len(samples := self.link.read(READ_TIMEOUT_S)):
                 self._publish(samples)
 
     def tick(self) -> None:

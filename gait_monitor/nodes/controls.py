@@ -10,6 +10,7 @@ from rclpy.parameter import Parameter, parameter_value_to_python
 from std_srvs.srv import SetBool, Trigger
 
 from gait_monitor.errors import GaitMonitorError
+from gait_monitor.gait.profile import load_profile
 from gait_monitor.live.statuses import NO_MOTOR
 from gait_monitor.terms import Gait, Site
 
@@ -52,6 +53,8 @@ class GraphControls:
             raise GaitMonitorError(response.message)
 
     def use_profile(self, path: Path | None) -> None:
+        if path is not None:
+            load_profile(path)  # so that a bad one is refused while the old one is still in use
         # The classifier rests first, so that it never judges by one person with another's phases.
         self._set("classifier", "profile", "")
         text = str(path.absolute()) if path else ""

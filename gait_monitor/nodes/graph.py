@@ -10,7 +10,7 @@ from gait_monitor.live.plan import Plan, Summary
 from gait_monitor.live.recording import no_empty_bag_on_error
 from gait_monitor.live.settings import ClassifierNodeSettings, PlayerSettings, ProfileSettings
 from gait_monitor.live.stopping import StopRequest
-from gait_monitor.messages import COMMAND_TOPIC, GAIT_TOPIC, SAMPLE_TOPIC
+from gait_monitor.messages import COMMAND_TOPIC, GAIT_TOPIC
 from gait_monitor.nodes import monitor
 from gait_monitor.nodes.bridge import BridgeNode
 from gait_monitor.nodes.classifier import ClassifierNode
@@ -65,12 +65,14 @@ class Graph:
         )
         runtime.add(self.source)
         self._bridge = self.source if isinstance(self.source, BridgeNode) else None
+        if self._bridge:
+            self._bridge.backlog = self._unheard
 
     def is_drained(self) -> bool:
         """Whether every sample has had its answer, and every command has arrived."""
         sent = self.published()
         return (
-            self._classifier.samples.received >= sent[SAMPLE_TOPIC]
+            self._unheard() <= 0
             and not len(self._classifier.join)
             and self._tactor.decisions.received >= sent[GAIT_TOPIC]
             and (self._bridge is None or self._bridge.commands.received >= sent[COMMAND_TOPIC])
@@ -82,14 +84,16 @@ class Graph:
         return {outlet.topic: outlet.published for node in nodes for outlet in node.outlets}
 
     def summary(self) -> Summary:
-        samples = self.source.samples.published
         lost_on_link = self._bridge.link.lost if self._bridge else 0
         return Summary(
-            samples=samples,
-            lost=lost_on_link + max(samples - self._classifier.samples.received, 0),
+            samples=self.source.samples.published,
+            lost=lost_on_link + max(self._unheard(), 0),
             pulses=self._walker.pulses() if self._walker else self._pulses_written(),
             cues=self._tactor.cues,
         )
+
+    def _unheard(self) -> int:
+        return self.source.samples.published - self._classifier.samples.received
 
     def _pulses_written(self) -> Counter[Site]:
         return Counter(self._bridge.link.pulses if self._bridge else {})

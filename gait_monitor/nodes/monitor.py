@@ -15,11 +15,11 @@ import subprocess
 import sys
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import IO, Any
 
 from gait_monitor.errors import GaitMonitorError
 from gait_monitor.live.plan import Plan
+from gait_monitor.live.settings import NoSettings
 from gait_monitor.live.stopping import StopRequest
 from gait_monitor.nodes.runtime import Runtime
 
@@ -34,11 +34,6 @@ START = (
 )
 
 logger = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class _NoSettings:
-    """The plan holds them."""
 
 
 class MonitorProcess:
@@ -102,7 +97,7 @@ def main() -> None:
 def _watch(plan: Plan, runtime: Runtime, stop: StopRequest, reply: IO[bytes]) -> None:
     from gait_monitor.nodes.watch import WatchNode
 
-    node = runtime.add(WatchNode(NAME, _NoSettings()))
+    node = runtime.add(WatchNode(NAME, NoSettings()))
     if plan.record:
         node.viewers.record(plan.record, node.get_namespace())
     if plan.console:

@@ -47,7 +47,7 @@ class Runtime:
             raise GaitMonitorError(f"ROS cannot start: {' '.join(str(error).split())}") from error
         self._cleanup = ExitStack()
         self._cleanup.callback(rclpy.try_shutdown)
-        self._executor = _fastest_executor()
+        self._executor = fastest_executor()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -101,7 +101,7 @@ def run_node(build: Callable[[], GaitNode[Any]]) -> int:
     return 0
 
 
-def _fastest_executor() -> Any:
+def fastest_executor() -> Any:
     try:
         from rclpy.experimental import EventsExecutor
     except ImportError:  # the first Jazzy releases lack it

@@ -47,10 +47,11 @@ class Inbox:
         self.received = 0
         self._node, self._deliver, self._raw = node, deliver, raw
         self._type = message_type(topic)
+        self._waiting: list[Any] = []
         self._best_effort: Any = None
         events = SubscriptionEventCallbacks(incompatible_qos=self._accept_best_effort)
         self._reliable = node.create_subscription(
-            self._type, topic, self._on_reliable, RELIABLE, event_callbacks=events, raw=raw
+            self._type, topic, self._on_message, RELIABLE, event_callbacks=events, raw=raw
         )
 
     @property
@@ -59,27 +60,9 @@ class Inbox:
         return int((self._best_effort or self._reliable).get_publisher_count())
 
     def poll(self) -> int:
-        """Deliver what has arrived, ahead of the executor, and say how many that was."""
-        before = self.received
-        self._hand_over([], self._reliable)
-        return self.received - before
-
-    def _on_reliable(self, message: Any) -> None:
-        self._hand_over([message], self._reliable)
-
-    def _on_best_effort(self, message: Any) -> None:
-        # This subscription hears reliable publishers too.
-        if not self._reliable.get_publisher_count():
-            self._hand_over([message], self._best_effort)
-
-    def _accept_best_effort(self, _event: Any) -> None:
-        """A bag that was recorded best-effort plays so, and reaches no reliable subscription."""
-        if self._best_effort is None:
-            self._best_effort = self._node.create_subscription(
-                self._type, self.topic, self._on_best_effort, BEST_EFFORT, raw=self._raw
-            )
-
-    def _hand_over(self, messages: list[Any], subscription: Any) -> None:
+        """Deliver what has arrived, and say how many that was."""
+        messages, self._waiting = self._waiting, []
+        subscription = self._subscription_in_use()
         with subscription.handle:
             while len(messages) < MAX_BLOCK_MESSAGES:
                 taken = subscription.handle.take_message(self._type, self._raw)
@@ -89,3 +72,28 @@ class Inbox:
         if messages:
             self.received += len(messages)
             self._deliver(messages)
+        return len(messages)
+
+    def _on_message(self, message: Any) -> None:
+        # The work joins the back of the executor's queue. Done here, it would let a busy topic
+        # starve the timers and the tactor commands that wait there.
+        if not self._waiting:
+            self._node.executor.create_task(self.poll)
+        self._waiting.append(message)
+
+    def _on_best_effort(self, message: Any) -> None:
+        if self._subscription_in_use() is self._best_effort:
+            self._on_message(message)
+
+    def _subscription_in_use(self) -> Any:
+        """The best-effort one hears reliable publishers too, so only one of them counts."""
+        if self._best_effort is None or self._reliable.get_publisher_count():
+            return self._reliable
+        return self._best_effort
+
+    def _accept_best_effort(self, _event: Any) -> None:
+        """A bag that was recorded best-effort plays so, and reaches no reliable subscription."""
+        if self._best_effort is None:
+            self._best_effort = self._node.create_subscription(
+                self._type, self.topic, self._on_best_effort, BEST_EFFORT, raw=self._raw
+            )

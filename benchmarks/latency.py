@@ -1,0 +1,167 @@
+"""From a deciding sample's last byte to the tactor command's first, and the highest lossless rate.
+
+This process is the board. It writes 100 samples a second, of a walk sampled at 20 Hz: that gives
+five times the cues, and makes every sample one on which the classifier does its full work.
+"""
+
+import argparse
+import gc
+import os
+import re
+import shutil
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from benchmarks.common import print_table
+from benchmarks.live_rig import Rig, live_rig
+from gait_monitor.arrays import Floats
+from gait_monitor.channels import BOARD_RATE_HZ
+from gait_monitor.device.framing import FrameReader, encode_frame
+from gait_monitor.device.protocol import PulseCommand, encode_samples
+from gait_monitor.simulation.board import ANNOUNCEMENT, BOOT_S, VirtualBoard
+from gait_monitor.simulation.terminal import PseudoTerminal
+from gait_monitor.simulation.walker import simulate_walk
+from gait_monitor.terms import Gait
+
+WALK_RATE_HZ = 20
+FAULTS = (Gait.LOW_CLEARANCE, Gait.TRUNK_SWAY)
+WARM_UP_SAMPLES = 500
+STAGES = ("phase_anfis", "phase_hmm", "classifier", "tactor")
+RATES = (5, 10, 15, 20, 25, 30, 40)  # times the board's
+RATE_TRIAL_S = 8.0
+BROWSER_FLAGS = (
+    "--headless",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-sync",
+    "--no-first-run",
+    "--remote-debugging-port=0",  # keeps the page open
+    *(["--no-sandbox"] if os.geteuid() == 0 else []),
+)
+
+
+def one_process(rig: Rig) -> None:
+    rig.run("--no-http")
+
+
+def recording_with_console(rig: Rig) -> None:
+    rig.run("--record", rig.folder / "bag")
+    rig.wait_until(lambda: "Console: " in rig.messages)
+    [url] = re.findall(r"Console: (\S+)", rig.messages)
+    browser = shutil.which("chromium") or "chromium-browser"
+    rig.start(browser, *BROWSER_FLAGS, f"--user-data-dir={rig.folder}/browser", f"{url}#walk")
+
+
+def process_a_node(rig: Rig) -> None:
+    parameters = {
+        "bridge": [f"port:={rig.port}", f"wait_for:={' '.join(STAGES)}"],
+        **{name: [f"profile:={rig.profile}"] for name in STAGES[:3]},
+        "tactor": [],
+    }
+    for name, given in parameters.items():
+        words = [word for parameter in given for word in ("-p", parameter)]
+        rig.module(f"gait_monitor.nodes.{name}", "--ros-args", *words)
+
+
+def relays(groups: list[list[str]], rig: Rig) -> None:
+    for names in groups:
+        rig.module("benchmarks.relays", rig.port, *names)
+
+
+def latencies_ms(rig: Rig, start: Callable[[Rig], None], frames: list[bytes]) -> Floats:
+    terminal = PseudoTerminal(rig.port)
+    try:
+        start(rig)
+        rig.wait_until(lambda: terminal.has_host)
+        time.sleep(BOOT_S)
+        terminal.write(encode_frame(ANNOUNCEMENT.encode()))
+        return _play(terminal, frames)
+    finally:
+        rig.end_all()
+        terminal.close()
+
+
+def _play(terminal: PseudoTerminal, frames: list[bytes]) -> Floats:
+    commands = FrameReader()
+    written_s: list[float] = []
+    answered_s: dict[int, float] = {}
+    due_s = time.perf_counter()
+    for frame in frames:
+        written_s.append(time.perf_counter())
+        terminal.write(frame)
+        due_s += 1 / BOARD_RATE_HZ
+        while (wait_s := due_s - time.perf_counter()) > 0:
+            data = terminal.read(wait_s)
+            now_s = time.perf_counter()
+            for command in filter(None, map(PulseCommand.decode, commands.feed(data))):
+                answered_s.setdefault(command.sequence, now_s)
+    late = [(n, at_s) for n, at_s in answered_s.items() if n >= WARM_UP_SAMPLES]
+    return 1e3 * np.array([at_s - written_s[sequence] for sequence, at_s in late])
+
+
+def latency_table(rig: Rig, seconds: float) -> None:
+    count = WARM_UP_SAMPLES + seconds * BOARD_RATE_HZ
+    walk = simulate_walk(count / WALK_RATE_HZ, FAULTS, seed=1, rate_hz=WALK_RATE_HZ)
+    clock_us = np.rint(walk.time_s * 1e6).astype(np.int64)
+    payloads = encode_samples(np.arange(len(walk)), clock_us, walk.readings, ANNOUNCEMENT.scales)
+    measure = partial(latencies_ms, rig, frames=list(map(encode_frame, payloads)))
+    gc.freeze()
+    together = measure(partial(relays, [[*STAGES, "bridge"]]))
+    apart = measure(partial(relays, [[name] for name in (*STAGES, "bridge")]))
+    rows = []
+    for name, start, floor in (
+        ("One process (`run`)", one_process, together),
+        (
+            "The same, recording, with the console open in Chromium",
+            recording_with_console,
+            together,
+        ),
+        ("A process a node (`ros2 launch`)", process_a_node, apart),
+    ):
+        ours = measure(start)
+        figures = [np.percentile(times, share) for share in (50, 99) for times in (ours, floor)]
+        ratio = f"{figures[0] / figures[1]:.1f}"
+        rows.append([name, str(len(ours)), *(f"{ms:.2f}" for ms in figures), ratio])
+    header = ["Graph", "Cues", "Median ms", "Relays", "99th ms", "Relays", "Median / relays"]
+    print_table(header, rows, "Sample to tactor command, beside bare rclpy relays")
+
+
+def rate_table(rig: Rig) -> None:
+    rows = []
+    for rate in RATES:
+        walk = simulate_walk(RATE_TRIAL_S * rate, FAULTS, seed=2)
+        with VirtualBoard([walk], rig.port, rate) as board:
+            run = rig.run("--no-http")
+            rig.wait_until(lambda board=board: board.sent)
+            started_s = time.monotonic()
+            board.played.wait()
+            rate_hz = len(walk) / (time.monotonic() - started_s)
+            board.wait()
+            summary = rig.summary_of(run)
+        lost = len(walk) - summary["samples"]
+        rows.append([f"{rate_hz:.0f}", f"{rate_hz / BOARD_RATE_HZ:.1f}", str(len(walk)), str(lost)])
+        if lost:
+            break
+    header = ["Samples a second", "Times the board's", "Samples", "Lost"]
+    print_table(header, rows, "`run` on a board that waits for no one")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=40.0, help="for each graph")
+    parser.add_argument("--only", choices=["latency", "rate"])
+    arguments = parser.parse_args()
+    with live_rig() as rig:
+        if arguments.only != "rate":
+            latency_table(rig, arguments.seconds)
+        if arguments.only != "latency":
+            rate_table(rig)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,77 @@
+"""Starts and ends the processes of the live benchmarks."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from gait_monitor.live.demo import train_demo_profile
+
+PATIENCE_S = 60.0
+DOMAIN = "29"  # away from a live run, and from the tests
+
+
+class Rig:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.port, self.profile = folder / "port", folder / "profile.json"
+        self._log = folder / "messages"
+        self._started: list[subprocess.Popen[bytes]] = []
+
+    @property
+    def messages(self) -> str:
+        return self._log.read_text()
+
+    def start(self, *command: object) -> subprocess.Popen[bytes]:
+        with self._log.open("a") as log:
+            process = subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, stderr=log)
+        self._started.append(process)
+        return process
+
+    def module(self, *words: object) -> subprocess.Popen[bytes]:
+        return self.start(sys.executable, "-m", *words)
+
+    def run(self, *options: object) -> subprocess.Popen[bytes]:
+        """`gait-monitor run` on the rig's port."""
+        places = ["--port", self.port, "--profile", self.profile, "--data-dir", self.folder]
+        return self.module("gait_monitor", "run", *places, "--json", *options)
+
+    def summary_of(self, run: subprocess.Popen[bytes]) -> dict[str, Any]:
+        run.terminate()
+        return dict(json.loads(run.communicate(timeout=PATIENCE_S)[0]))
+
+    def wait_until(self, condition: Callable[[], object]) -> None:
+        end_s = time.monotonic() + PATIENCE_S
+        while not condition():
+            if time.monotonic() > end_s:
+                raise TimeoutError(self.messages)
+            time.sleep(0.01)
+
+    def end_all(self) -> None:
+        for process in self._started:
+            process.terminate()
+        while self._started:
+            with self._started.pop():
+                pass
+        self._log.write_text("")
+
+
+@contextmanager
+def live_rig() -> Iterator[Rig]:
+    """With a profile of the simulated walker's person 0."""
+    os.environ.setdefault("ROS_DOMAIN_ID", DOMAIN)
+    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["ROS_LOG_DIR"] = folder
+        rig = Rig(Path(folder))
+        train_demo_profile(rig.profile)
+        try:
+            yield rig
+        finally:
+            rig.end_all()

@@ -1,0 +1,98 @@
+"""The floor for the latency benchmark: the live graph's topics and executor, with no work done.
+
+`python -m benchmarks.relays PORT NODE...` runs those of the five nodes in one process.
+"""
+
+import os
+import select
+import sys
+import threading
+from collections import Counter
+from contextlib import suppress
+from typing import Any
+
+import rclpy
+from rclpy.node import Node
+
+from gait_monitor.device.framing import FrameReader, encode_frame
+from gait_monitor.device.port import open_port
+from gait_monitor.device.protocol import SAMPLE, PulseCommand
+from gait_monitor.msg import Gait, Phase, Sample, TactorCommand
+from gait_monitor.nodes.runtime import fastest_executor, freeze_heap
+from gait_monitor.nodes.topics import RELIABLE
+from gait_monitor.terms import Site
+
+SAMPLES_A_COMMAND = 12  # about as often as the real graph cues in the benchmark
+
+
+def bridge(node: Node, port: str) -> None:
+    samples, serial = node.create_publisher(Sample, "sample", RELIABLE), open_port(port)
+
+    def read() -> None:
+        frames, sequence = FrameReader(), 0
+        while select.select([serial], [], []) and (data := os.read(serial.fileno(), 4096)):
+            for payload in frames.feed(data):
+                if len(payload) == SAMPLE.itemsize:
+                    samples.publish(Sample(sequence=sequence))
+                    sequence += 1
+
+    def write(command: Any) -> None:
+        pulse = PulseCommand(command.sequence, Site.FOOT, 1, 1)
+        os.write(serial.fileno(), encode_frame(pulse.encode()))
+
+    node.create_subscription(TactorCommand, "tactor_command", write, RELIABLE)
+    threading.Thread(target=read, daemon=True).start()
+
+
+def phase(node: Node, topic: str) -> None:
+    publish = node.create_publisher(Phase, topic, RELIABLE).publish
+    node.create_subscription(
+        Sample, "sample", lambda sample: publish(Phase(sequence=sample.sequence)), RELIABLE
+    )
+
+
+def classifier(node: Node) -> None:
+    publish = node.create_publisher(Gait, "gait", RELIABLE).publish
+    inputs = {"sample": Sample, "phase/anfis": Phase, "phase/hmm": Phase}
+    arrived: Counter[int] = Counter()
+
+    def join(message: Any) -> None:
+        arrived[message.sequence] += 1
+        if arrived[message.sequence] == len(inputs):
+            del arrived[message.sequence]
+            publish(Gait(sequence=message.sequence))
+
+    for topic, kind in inputs.items():
+        node.create_subscription(kind, topic, join, RELIABLE)
+
+
+def tactor(node: Node) -> None:
+    publish = node.create_publisher(TactorCommand, "tactor_command", RELIABLE).publish
+
+    def command(gait: Any) -> None:
+        if gait.sequence % SAMPLES_A_COMMAND == 0:
+            publish(TactorCommand(sequence=gait.sequence))
+
+    node.create_subscription(Gait, "gait", command, RELIABLE)
+
+
+def relay(port: str, names: list[str]) -> None:
+    wirings = {
+        "bridge": lambda node: bridge(node, port),
+        "phase_anfis": lambda node: phase(node, "phase/anfis"),
+        "phase_hmm": lambda node: phase(node, "phase/hmm"),
+        "classifier": classifier,
+        "tactor": tactor,
+    }
+    rclpy.init(args=["--ros-args", "--disable-external-lib-logs"])
+    executor, nodes = fastest_executor(), [Node(name) for name in names]
+    for name, node in zip(names, nodes, strict=True):
+        wirings[name](node)
+        executor.add_node(node)
+    freeze_heap()
+    with suppress(rclpy.executors.ExternalShutdownException):
+        executor.spin()
+
+
+if __name__ == "__main__":
+    relay(sys.argv[1], sys.argv[2:])

@@ -1,0 +1,88 @@
+"""The launch files under the real `ros2 launch`, where ROS and a built workspace are sourced."""
+
+import importlib.util
+import os
+import shutil
+import signal
+
+import pytest
+from support.graph import assert_equal_to_offline, messages_in, probe_in
+from support.processes import PATIENCE_S, wait_until
+
+from gait_monitor.recordings.csv_writer import write_csv
+from gait_monitor.simulation.board import VirtualBoard
+from gait_monitor.simulation.walker import simulate_walk
+from gait_monitor.terms import Gait, Site
+
+pytestmark = [
+    pytest.mark.skipif(
+        not (importlib.util.find_spec("launch_ros") and shutil.which("ros2")),
+        reason="launch_ros comes only with a full ROS installation",
+    ),
+    pytest.mark.usefixtures("ros"),
+]
+
+
+@pytest.fixture
+def launch(programs, monkeypatch):
+    monkeypatch.setenv("PYTHONUNBUFFERED", "1")
+    monkeypatch.setenv("ROS_HOME", "ros_home")
+
+    def start(name, **arguments):
+        given = [f"{key}:={value}" for key, value in arguments.items()]
+        command = ["ros2", "launch", "--noninteractive", "gait_monitor", f"{name}.launch.py"]
+        return programs.start(*command, *given)
+
+    yield start
+    for program in programs.started:
+        stop(program)  # SIGTERM would leave its nodes running
+
+
+def stop(program):
+    program.send_signal(signal.SIGINT)
+    return program.wait(PATIENCE_S)
+
+
+def pid_of(launched, node):
+    lines = [line for line in launched.output.splitlines() if "process started" in line]
+    return int([line for line in lines if f"[{node}-" in line][-1].rpartition("[")[2].strip("]"))
+
+
+def test_live_cues_records_and_respawns_its_bridge(launch, simulated_profile, tmp_path):
+    port, bag = tmp_path / "port", tmp_path / "bag"
+    walk = simulate_walk(600, [Gait.TRUNK_SWAY], seed=1, rate_hz=25)
+    with VirtualBoard([walk], port, rate=4) as board:
+        live = launch("live", port=port, profile=simulated_profile, record=bag, namespace="left")
+        wait_until(lambda: board.pulses)
+        os.kill(pid_of(live, "bridge"), signal.SIGKILL)
+        pulses = len(board.pulses)
+        wait_until(lambda: len(board.pulses) > pulses + 1)
+        assert stop(live) == 0
+    assert "Console: http://127.0.0.1:" in live.output
+    assert "Traceback" not in live.output
+    assert {pulse.site for pulse in board.pulses} == {Site.LUMBAR}
+    assert messages_in(bag)["left/sample"][0].time_s == 0
+
+
+def test_replay_equals_analyze_and_ends_by_itself(launch, simulated_profile, tmp_path):
+    walk, bag = tmp_path / "walk.csv", tmp_path / "bag"
+    write_csv(walk, [simulate_walk(60, [Gait.TRUNK_SWAY], seed=2)])
+    replay = launch("replay", recording=walk, profile=simulated_profile, rate=0, record=bag)
+    assert replay.wait(PATIENCE_S) == 0
+    assert len(assert_equal_to_offline(messages_in(bag), simulated_profile).decisions.gait) == 6000
+
+
+def test_demo_can_start_muted(launch):
+    with probe_in() as probe:
+        demo = launch("demo", feedback="false", http="off", rate=2)
+        wait_until(lambda: sum(any(m.cueable) for m in probe.heard["gait"]) > 300)
+        assert not probe.heard["tactor_command"]
+    assert stop(demo) == 0
+    assert "Console" not in demo.output
+
+
+def test_a_missing_profile_starts_nothing(launch):
+    live = launch("live", profile="absent.json")
+    assert live.wait(PATIENCE_S) != 0
+    assert "absent.json: cannot read the profile" in live.output
+    assert "process started" not in live.output
