@@ -33,9 +33,11 @@ def test_a_sensor_without_a_curve_gives_nan(tmp_path):
     assert load(tmp_path, "") == Calibration()
 
 
-def test_the_shipped_curve_follows_the_published_fit():
+def test_the_shipped_file_has_no_curve_until_its_nominal_one_is_uncommented(tmp_path):
+    shipped = config_file("calibration.yaml")
+    assert load_calibration(shipped) == Calibration()
     counts = np.arange(80.0, 531.0)
-    width_m = load_calibration(config_file("calibration.yaml")).step_width_m(counts)
+    width_m = load(tmp_path, shipped.read_text().replace("#  -", "  -")).step_width_m(counts)
     np.testing.assert_allclose(width_m, 20.76 / (counts - 11), rtol=0.03)
 
 
