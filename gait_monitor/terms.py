@@ -10,6 +10,10 @@ class Term(IntEnum):
     def label(self) -> str:
         return self.name.lower()
 
+    @property
+    def words(self) -> str:
+        return self.label.replace("_", " ")
+
 
 class Phase(Term):
     INITIAL_CONTACT = 0

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from gait_monitor.arrays import Ints
+from gait_monitor.errors import GaitMonitorError
 from gait_monitor.gait.profile import Profile
 from gait_monitor.gait.rules import Rule, rules_in_words
 from gait_monitor.gait.scoring import Outcome, Scores, run_walk, score
@@ -71,6 +73,11 @@ def evaluate(
 ) -> Evaluation:
     training: dict[Gait, list[Samples]] = {}
     validation: dict[Gait, list[Samples]] = {}
+    for check, trial in product(regular_checks, trials):
+        if np.array_equal(check.samples.readings, trial.samples.readings, equal_nan=True):
+            raise GaitMonitorError(
+                f"{check.name}: is also a training walk; a regular check needs another recording"
+            )
     for trial in trials:
         require_walking(trial.samples, trial.name, LEAST_WALKING_S / TEST_FROM)
         first, second = trial.row_at(VALIDATION_FROM), trial.row_at(TEST_FROM)

@@ -65,18 +65,35 @@ def rising_pair(pair: Sequence[float]) -> tuple[float, float]:
 
 def fit_limits(strides: Mapping[Gait, Sequence[Stride]]) -> Limits:
     measures = {}
-    for name in FAULT_MEASURES:
-        values = _known(strides[Gait.REGULAR], name)
-        if len(values) >= LEAST_STRIDES:
-            median = statistics.median(values)
-            spread = _MAD_TO_SD * statistics.median(abs(value - median) for value in values)
-            margin = max(COUNT_LIMIT_SD * spread, LEAST_COUNT_MARGIN * abs(median), 1.0)
-            # A ranger's counts have a long tail, which a spread alone would miss.
-            margin = max(margin, float(np.percentile(values, 95)) - median)
-            is_sway = name == "trunk_sway_deg"
-            measures[name] = (median, SWAY_LIMIT * median if is_sway else median + margin)
+    for fault, name in zip(FAULTS, FAULT_MEASURES, strict=True):
+        values = {gait: _known(walk, name) for gait, walk in strides.items()}
+        if min(map(len, values.values())) < LEAST_STRIDES:
+            continue
+        least = _regular_limit(name, values[Gait.REGULAR])
+        faulty = values.pop(fault, None)
+        limit = least if faulty is None else _limit_between(faulty, list(values.values()), least)
+        if limit is not None:
+            measures[name] = (statistics.median(values[Gait.REGULAR]), limit)
     paces_s = [statistics.median(_known(gait, "duration_s")) for gait in strides.values() if gait]
     return Limits(measures, (min(paces_s) / PACE_MARGIN, max(paces_s) * PACE_MARGIN))
+
+
+def _regular_limit(name: str, values: Sequence[float]) -> float:
+    median = statistics.median(values)
+    if name == "trunk_sway_deg":
+        return SWAY_LIMIT * median
+    spread = _MAD_TO_SD * statistics.median(abs(value - median) for value in values)
+    margin = max(COUNT_LIMIT_SD * spread, LEAST_COUNT_MARGIN * abs(median), 1.0)
+    # A ranger's counts have a long tail, which a spread alone would miss.
+    return max(median + margin, float(np.percentile(values, 95)))
+
+
+def _limit_between(
+    faulty: Sequence[float], others: Sequence[Sequence[float]], least: float
+) -> float | None:
+    """A limit that parts an acted fault from every other gait, if the measure shows it."""
+    limit = max(least, *(float(np.percentile(values, 95)) for values in others))
+    return limit if np.percentile(faulty, 20) > limit else None
 
 
 def regular_ranges(strides: Sequence[Stride]) -> dict[str, tuple[float, float]]:

@@ -37,8 +37,8 @@ Walks = Mapping[Gait, Sequence[Samples]]
 
 WORKING_SHARE = 0.7  # of every gait's walking, for a sensor to be trained on
 GOOD_RECALL = 0.85
-# Any two walks can be told apart by their accidents. Two regular ones come near this contrast.
-FAINT_CONTRAST = 0.65
+# Any two walks can be told apart by their accidents. Two regular ones stay under this contrast.
+FAINT_CONTRAST = 0.5
 LEAD_IN_S = 6.0  # of training, played before validation so that the windows are full
 
 
@@ -63,7 +63,7 @@ def train_profile(
     """Fit on the first three quarters of each walk, validate on the rest, then use all."""
     for gait, recordings in walks.items():
         for samples in recordings:
-            require_walking(samples, f"the {gait.label} walk")
+            require_walking(samples, f"the {gait.words} walk")
     parts = {g: [split_for_validation(s) for s in walks[g]] for g in sorted(walks) if walks[g]}
     training = {gait: [first for first, _ in pairs] for gait, pairs in parts.items()}
     validation = {gait: [last for _, last in pairs] for gait, pairs in parts.items()}
@@ -141,7 +141,7 @@ def _prepare(walks: Walks, phases: PhaseModels, calibration: Calibration) -> _Pr
                 prepared.strides[gait] += [stride for _, stride in strides]
         if not prepared.stretches[gait]:
             raise GaitMonitorError(
-                f"the {gait.label} walk has too little steady walking to split into training "
+                f"the {gait.words} walk has too little steady walking to split into training "
                 "and validation parts; record 30 s or more without a stop"
             )
     return prepared
@@ -195,7 +195,7 @@ def _faint_faults(detector: AnyDetector, walks: Stretches) -> list[str]:
     if not isinstance(detector, Detector):
         return []
     return [
-        f"The {gait.label} walk differs from the regular one no more than another regular walk "
+        f"The {gait.words} walk differs from the regular one no more than another regular walk "
         "might, so its cues may be wrong. Record it again, acted more clearly."
         for gait, contrast in contrasts(detector.postures, walks).items()
         if contrast < FAINT_CONTRAST
@@ -219,8 +219,8 @@ def _validated(profile: Profile, training: Walks, validation: Walks) -> Profile:
         if recall < GOOD_RECALL or uncued:
             other = Gait(int(np.where(np.arange(len(Gait)) == gait, -1, counts).argmax()))
             warnings.append(
-                f"The profile cannot tell {gait.label} apart well: it was right on {recall:.0%} "
-                f"of the held-out walk, and otherwise mostly said {other.label}. "
+                f"The profile cannot tell {gait.words} apart well: it was right on {recall:.0%} "
+                f"of the held-out walk, and otherwise mostly said {other.words}. "
                 + ("That fault will not be cued. " if uncued else "")
                 + "Record it again, for longer and more evenly."
             )

@@ -24,6 +24,7 @@ SUSTAINED_TICKS = 14  # a fault must last this long to be cued
 # Limits of novelty. A measure past its limit is a second witness, so less will do beside it.
 # Where every fault was acted, little is left for `irregular` to find.
 NOVEL_WITH_MEASURE, NOVEL, NOVEL_WITH_ALL_ACTED = 1.6, 2.0, 3.5
+MIXED_OWN, MIXED_TOTAL = 0.15, 0.7  # of evidence
 DROPOUT_TICKS = 10  # an IMU that fails for most of these is left out
 
 _STANDING, _NO_DETECTOR = -2, -1
@@ -131,13 +132,11 @@ class _Stretch:
         reason = self._objection(ticks, age, strange_pace)
         judged = reason == Reason.NONE.value
 
-        # A fault that was not acted is named only when the walk has changed and its measure
-        # shows it. The long window still holds an acted fault for a while after it has ended.
+        # The long window still holds an acted fault for a while after it has ended.
         acted_fault = findings.probability.max(axis=1) > 0.5
         unexplained = self._unexplained.add(~acted_fault) >= NOVELTY_TICKS
         novelty = findings.novelty * (age >= NOVELTY_TICKS)
-        by_measure = measured * ((novelty > NOVEL_WITH_MEASURE)[:, None] | self._set)
-        probability = np.where(self._acted, findings.probability, by_measure) * judged[:, None]
+        probability = self._probability(findings, novelty, measured) * judged[:, None]
 
         gait, confidence = self._name(probability, findings, unexplained & (novelty > self._novel))
         sure = self._sustained.add(probability >= self._cue_probability) >= SUSTAINED_TICKS
@@ -145,6 +144,15 @@ class _Stretch:
         gait[~judged] = Gait.UNKNOWN.value
         cueable = sure & self._trusted & settled[:, None]
         return Verdicts(gait, confidence * judged, reason, probability, cueable)
+
+    def _probability(self, findings: Findings, novelty: Floats, measured: Floats) -> Floats:
+        """A learned limit on a measure counts only where the IMUs bear it out."""
+        evidence = np.maximum(findings.evidence, 0)
+        # Faults that come together dilute each other's evidence, but not their measures.
+        mixed_in = (evidence > MIXED_OWN) & (evidence.sum(axis=1, keepdims=True) > MIXED_TOTAL)
+        acted = np.maximum(findings.probability, measured * mixed_in)
+        others = measured * ((novelty > NOVEL_WITH_MEASURE)[:, None] | self._set)
+        return np.where(self._acted, acted, others)
 
     def _name(self, probability: Floats, findings: Findings, novel: Bools) -> tuple[Ints, Floats]:
         """The strongest fault that is more likely than not, else irregular, else regular."""

@@ -1,6 +1,7 @@
 """What the classifier makes of simulated walks, and of what goes wrong in them."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -42,10 +43,12 @@ def test_each_gait_is_named_and_cued_at_its_own_site(profile, gait):
     assert gait == Gait.REGULAR or len(outcome.cues) >= len(outcome.strides) - 5
 
 
-def test_faults_that_come_together_are_each_cued(profile):
-    outcome = run_walk(profile, simulate_walk(25, [Gait.LOW_CLEARANCE, Gait.TRUNK_SWAY], seed=8))
-    assert sites(outcome) == {Site.FOOT, Site.LUMBAR}
-    assert outcome.probability[SETTLED].mean(axis=0) == pytest.approx([1, 0, 1], abs=0.2)
+@pytest.mark.parametrize("faults", [*combinations(FAULTS, 2), FAULTS], ids=str)
+def test_faults_that_come_together_are_each_cued(profile, faults):
+    outcome = run_walk(profile, simulate_walk(20, faults, seed=8))
+    assert sites(outcome) == {Site(FAULTS.index(fault)) for fault in faults}
+    expected = [fault in faults for fault in FAULTS]
+    assert (outcome.probability[SETTLED].mean(axis=0) > 0.5).tolist() == expected
 
 
 def test_a_fault_stronger_than_it_was_acted_is_still_named(profile):

@@ -42,4 +42,4 @@ def test_the_regular_walk_alone_names_trunk_sway(shared_data, subject, second_re
 def test_a_second_regular_walk_given_as_a_fault_gets_a_warning(shared_data, second_regular):
     regular = read_recording(treadmill_paths(shared_data, 2)[Gait.REGULAR])
     profile = train_profile({Gait.REGULAR: [regular], Gait.NARROW_STEP: [second_regular.samples]})
-    assert any("narrow_step walk differs" in warning for warning in profile.warnings)
+    assert any("narrow step walk differs" in warning for warning in profile.warnings)
