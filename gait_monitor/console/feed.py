@@ -8,6 +8,7 @@ from dataclasses import asdict
 from typing import Any, TypeVar
 
 from gait_monitor.channels import FSR_COLUMNS
+from gait_monitor.console.lag import Lag
 from gait_monitor.observers import Observer, PhaseSource
 from gait_monitor.results import Cue, Decisions, PhaseEstimates, Stride
 from gait_monitor.samples import MAX_GAP_S, Samples
@@ -27,21 +28,22 @@ class Feed(Observer):
     """The run's thread only appends to bounded queues; the console's thread does the rest."""
 
     def __init__(self) -> None:
-        self._new_samples: deque[Samples] = deque(maxlen=INBOX_BLOCKS)
+        self._new_samples: deque[tuple[float, Samples]] = deque(maxlen=INBOX_BLOCKS)
         self._bands: dict[PhaseSource, _PhaseBand] = {"anfis": _PhaseBand(), "hmm": _PhaseBand()}
         self._forces: deque[list[float | None]] = deque()
         self._force_times_s: deque[float] = deque()
         self._now_s = -math.inf
         self.sampled_s = 0.0  # board time so far, without the breaks
         self._sampled_at_s = -math.inf
+        self._lag = Lag()
         self._decided: tuple[float, Decisions] | None = None
         self._cued_at_s = dict.fromkeys(Site, -math.inf)
         self._strides: deque[Stride] = deque(maxlen=STRIDES_SHOWN)
 
     def on_samples(self, samples: Samples) -> None:
         if len(samples):
-            self._new_samples.append(samples)
             self._sampled_at_s = time.monotonic()
+            self._new_samples.append((self._sampled_at_s, samples))
 
     def on_phases(self, source: PhaseSource, estimates: PhaseEstimates) -> None:
         self._bands[source].inbox.append(estimates)
@@ -65,7 +67,8 @@ class Feed(Observer):
 
     def advance(self) -> None:
         """Take in what has arrived."""
-        for samples in _drain(self._new_samples):
+        for arrival_s, samples in _drain(self._new_samples):
+            self._lag.note(float(samples.time_s[0]), float(samples.time_s[-1]), arrival_s)
             forces = samples.readings[:, FSR_COLUMNS].tolist()
             for time_s, row in zip(samples.time_s.tolist(), forces, strict=True):
                 self._add_forces(time_s, row)
@@ -81,6 +84,7 @@ class Feed(Observer):
         return {
             "fresh": self.is_fresh,
             "silent_s": _finite(clock_s - self._sampled_at_s, 0),
+            "late_s": _finite(self._lag.late_s, 1),
             "now_s": _finite(self._now_s),
             "window_s": WINDOW_S,
             "forces": list(self._forces),

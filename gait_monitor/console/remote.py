@@ -38,9 +38,8 @@ class Remote(Observer):
 
     @property
     def feedback_enabled(self) -> bool | None:
-        """None while the tactor node is silent."""
-        enabled = self._value(FEEDBACK, "enabled")
-        return None if enabled is None else enabled.lower() == "true"
+        """As last heard, however long ago."""
+        return _flag(self._value(FEEDBACK, "enabled", silent_after_s=math.inf))
 
     @property
     def profile_path(self) -> Path | None:
@@ -70,7 +69,7 @@ class Remote(Observer):
     def view(self) -> dict[str, Any]:
         clock_s = time.monotonic()
         return {
-            "feedback": self.feedback_enabled,
+            "feedback": _flag(self._value(FEEDBACK, "enabled")),
             "strengths": self.strengths,
             "statuses": {
                 name: status_view(status, silent=clock_s - heard_at_s > SILENT_AFTER_S)
@@ -85,6 +84,10 @@ class Remote(Observer):
         if heard_at_s < commanded_at_s + COMMAND_OUTRANKS_S:
             heard_at_s, value = max(heard_at_s, commanded_at_s), commanded
         return value if time.monotonic() - heard_at_s <= silent_after_s else None
+
+
+def _flag(text: str | None) -> bool | None:
+    return None if text is None else text.lower() == "true"
 
 
 def status_view(status: Status, silent: bool = False) -> dict[str, Any]:

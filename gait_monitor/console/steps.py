@@ -186,6 +186,7 @@ class Steps:
         return await asyncio.to_thread(entry.noting, duration_s=duration_s, problem=problem)
 
     async def _wait_out(self, activity: Activity) -> None:
+        self._feed.advance()  # samples that came before this step must not count towards it
         start_s = self._feed.sampled_s
         while not activity.stopping:
             await asyncio.sleep(POLL_S)

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from support.scripted_run import PATIENCE_S, ScriptedRun
+from support.processes import PATIENCE_S
+from support.scripted_run import ScriptedRun
 
 from gait_monitor.gait.profile import load_profile, save_profile
 

@@ -6,6 +6,7 @@ import pytest
 from support.scripted_run import WALK
 
 from gait_monitor.console.feed import INBOX_BLOCKS, WINDOW_S, Feed
+from gait_monitor.console.lag import Lag
 from gait_monitor.results import PhaseEstimates
 from gait_monitor.terms import Phase
 
@@ -57,6 +58,17 @@ def test_readings_that_are_not_numbers_become_null():
     view = json.loads(json.dumps(feed.view(), allow_nan=False))
     assert view["forces"] == [[0, None, None, None]]
     assert view["strides"][0]["clearance_m"] is None
+
+
+def test_lateness_ignores_a_slow_board_clock_and_a_restart():
+    lag = Lag()
+    for second in range(3600):
+        lag.note(second, second + 0.99, arrival_s=50 + 1.005 * second)
+    assert lag.late_s == 0
+    lag.note(3600, 3600.99, arrival_s=53 + 1.005 * 3600)
+    assert lag.late_s == pytest.approx(3, abs=0.01)
+    lag.note(0, 0.99, arrival_s=9000)
+    assert lag.late_s == 0
 
 
 def test_a_stalled_console_drops_old_blocks_instead_of_growing():

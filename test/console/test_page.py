@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect
-from support.scripted_run import wait_for
+from support.processes import wait_until
 
 from gait_monitor.channels import COLUMN
 from gait_monitor.console.records import read_records
@@ -41,7 +41,7 @@ def test_check_says_what_to_fix_and_drives_the_tactors(run, open_page):
     page.locator("#strength-shank").press("ArrowLeft")
     expect(other.locator("#strength-shank")).to_have_value("0.75")
     page.get_by_role("button", name="Test lower back").press("Enter")
-    assert wait_for(lambda: run.calls) == [("buzz", Site.LUMBAR)]
+    assert wait_until(lambda: run.calls) == [("buzz", Site.LUMBAR)]
     assert run.strengths[Site.SHANK] == 0.75
 
 
@@ -58,7 +58,7 @@ def test_walk_shows_the_decision_the_cue_and_the_measures(run, open_page):
         run.console.on_cue(Cue(0, 0.0, Site.SHANK, 1.0, 200))
         return page.locator(".site.lit").all_text_contents()
 
-    assert [name.strip() for name in wait_for(lit_after_a_cue)] == ["Shank"]
+    assert [name.strip() for name in wait_until(lit_after_a_cue)] == ["Shank"]
     expect(page.locator(".site.lit")).to_have_count(0)
     is_drawn = "c => c.getContext('2d').getImageData(0, 0, c.width, c.height).data.some(Boolean)"
     assert [canvas.evaluate(is_drawn) for canvas in page.locator("canvas").all()] == [True] * 3
@@ -69,7 +69,7 @@ def test_space_mutes_wherever_the_focus_is_and_presses_nothing(run, open_page):
     targets = ["#mute", "nav a >> nth=0", "#strength-foot", "[aria-label='Test foot']"]
     for count, target in enumerate(targets, 1):
         page.locator(target).press("Space")
-        wait_for(lambda count=count: len(run.calls) >= count)
+        wait_until(lambda count=count: len(run.calls) >= count)
     go_to(page, "calibrate")
     page.get_by_label("Name or code").press_sequentially("P 02")
     expect(page.get_by_label("Name or code")).to_have_value("P 02")
@@ -89,7 +89,7 @@ def test_held_keys_and_double_clicks_never_unmute_and_pages_agree(run, open_page
     for key in ("Enter", "Enter", "Space", "Space", "Space"):
         page.keyboard.down(key)  # from the second time, a repeat
     page.keyboard.up("Space")
-    wait_for(lambda: len(run.calls) >= 2)
+    wait_until(lambda: len(run.calls) >= 2)
     assert run.calls == [("feedback", False)] * 2
 
     page.evaluate("nowMs += 1500")
@@ -117,6 +117,15 @@ def test_stale_data_and_a_lost_connection_are_unmistakable(run, open_page, data_
     expect(decision).to_have_text("Regular")
     expect(alarm).to_be_hidden()
     expect_cues(page, "muted")
+
+
+def test_data_that_comes_late_is_not_shown_as_live(run, open_page):
+    page = open_page(f"{run.url}#walk")
+    run.speed = 0.1
+    expect(page.locator("#alarm")).to_contain_text("behind the walker")
+    expect(page.locator("#decision-name")).to_have_text("Delayed")
+    run.speed = 10
+    expect(page.locator("#decision-name")).to_have_text("Regular")
 
 
 def test_a_connection_that_goes_silent_counts_as_lost(run, open_page):

@@ -6,7 +6,8 @@ from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
-from support.scripted_run import fetch, wait_for
+from support.processes import wait_until
+from support.scripted_run import fetch
 
 from gait_monitor.console.records import read_records
 from gait_monitor.console.store import Person, Store
@@ -23,12 +24,12 @@ def records(data_dir):
 
 def accepted(run, name, /, **fields):
     """Waits until the console is ready for the command."""
-    wait_for(lambda: not run.command(name, **fields))
+    wait_until(lambda: not run.command(name, **fields))
 
 
 def wait_for_samples(run, count):
     target = run.sent + count
-    wait_for(lambda: run.sent >= target)
+    wait_until(lambda: run.sent >= target)
 
 
 def record_regular(run, name="P01"):
@@ -69,16 +70,16 @@ def test_no_cue_or_buzz_is_allowed_during_calibration(start_run, records):
     accepted(run, "person", name="P01")
     run.speed = 20
     accepted(run, "record", gait="trunk_sway", duration_s=600)
-    wait_for(lambda: records().calibration)
+    wait_until(lambda: records().calibration)
     assert "Cues stay off" in run.command("feedback", enabled=True)
     assert "being recorded" in run.command("buzz", site="foot")
     assert "being recorded" in run.command("person", name="P02")
     assert run.calls == [("feedback", False)]
 
     run.speed, run.enabled = 1, True  # as the ROS service would
-    wait_for(lambda: not run.enabled)
+    wait_until(lambda: not run.enabled)
     run.command("stop")
-    wait_for(lambda: len(acted) == 2)
+    wait_until(lambda: len(acted) == 2)
     assert acted == [("trunk_sway", False), (None, False)]
 
 
@@ -149,7 +150,7 @@ def test_closing_mid_walk_keeps_it_for_a_report_later(start_run, profile_of, rec
     settings = {"classifier": {}}
     run = start_run(profile=profile_of("P01"), settings=lambda: settings)
     accepted(run, "walk")
-    wait_for(lambda: records().walks and records().walks[0].recording.exists())
+    wait_until(lambda: records().walks and records().walks[0].recording.exists())
     run.speed = 20
     wait_for_samples(run, 1500)
     run.close()
@@ -162,7 +163,7 @@ def test_closing_mid_walk_keeps_it_for_a_report_later(start_run, profile_of, rec
     run = start_run()
     accepted(run, "person", name="P01")
     accepted(run, "report", key=walk.key)
-    summary = wait_for(lambda: records().walks[0].details.get("summary"))
+    summary = wait_until(lambda: records().walks[0].details.get("summary"))
     assert summary["strides"] >= 5
     status, headers, report = fetch(f"{run.url}walks/{Person('P01').key}/{walk.key}/report.html")
     assert status == 200

@@ -9,6 +9,7 @@ import urllib.request
 from dataclasses import replace
 
 import numpy as np
+from support.processes import PATIENCE_S
 
 from gait_monitor.console.server import Console
 from gait_monitor.device.health import SensorHealth
@@ -19,16 +20,7 @@ from gait_monitor.terms import Gait, Level, Reason, Site
 
 WALK = simulate_script([Segment(60)], seed=3)
 STEP_S = 0.05
-PATIENCE_S = 120
 NO_PROXY = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-
-
-def wait_for(condition):
-    deadline_s = time.monotonic() + PATIENCE_S
-    while not (result := condition()):
-        assert time.monotonic() < deadline_s, "the condition never held"
-        time.sleep(0.02)
-    return result
 
 
 def fetch(url, body=None, headers=None):
@@ -95,9 +87,14 @@ class ScriptedRun:
         self.profile = path
 
     def _play(self):
+        clock_s, due = time.monotonic(), 0.0
         for step in itertools.count():
-            if self.playing:
-                self._send_rows(round(100 * STEP_S * self.speed))
+            step_s = time.monotonic() - clock_s
+            clock_s, due = clock_s + step_s, due + 100 * step_s * self.speed
+            if not self.playing:
+                self.sent = int(due)
+            elif int(due) > self.sent:
+                self._send_rows(int(due) - self.sent)
             if step % 4 == 0:
                 self.console.on_statuses(self._statuses())
             if self._ended.wait(STEP_S):

@@ -28,7 +28,7 @@ export function renderBanners(state) {
   show(byId("check-flag"), Object.keys(SENSORS).some(isFaulty));
 }
 
-function alarmText({ connected, live, records }) {
+function alarmText({ connected, late, live, records }) {
   if (!connected)
     return "Connection lost. Nothing here is live, and cues may still be on. Reconnecting…";
   if (!live.fresh) {
@@ -38,6 +38,7 @@ function alarmText({ connected, live, records }) {
     const link = live.statuses["bridge: link"];
     return `${silence} ${link?.level === "error" ? link.message : "Check the board and its cable."}`;
   }
+  if (late) return `The page is ${clock(live.late_s)} behind the walker. The computer is too busy.`;
   if (live.recorder?.level === "error") return `Not recording. ${live.recorder.message}`;
   if (records.person && records.profile && !records.profile.own) {
     return `The profile in use was not made for ${records.person.name}. See Calibrate.`;

@@ -10,7 +10,8 @@ import * as review from "./review.js";
 import * as walk from "./walk.js";
 
 const VIEWS = { check, calibrate, walk, review };
-const state = { connected: false, live: null, records: null };
+const LATE_S = 2;
+const state = { connected: false, late: false, current: false, live: null, records: null };
 
 function currentView() {
   const named = location.hash.slice(1);
@@ -21,16 +22,20 @@ function currentView() {
 }
 
 function render() {
-  document.body.classList.toggle("stale", !(state.connected && state.live.fresh));
+  const { connected, live } = state;
+  // A demo or a replay may play at any rate, so only a board can be late.
+  state.late = connected && live.source === "board" && live.late_s >= LATE_S;
+  state.current = connected && live.fresh && !state.late;
+  document.body.classList.toggle("stale", !state.current);
   renderMute(state);
   renderBanners(state);
   if (!state.live || document.hidden) return;
-  const current = currentView();
+  const view = currentView();
   for (const name of Object.keys(VIEWS)) {
-    show(byId(`view-${name}`), name === current);
-    setAttribute(document.querySelector(`nav [href="#${name}"]`), "aria-current", name === current);
+    show(byId(`view-${name}`), name === view);
+    setAttribute(document.querySelector(`nav [href="#${name}"]`), "aria-current", name === view);
   }
-  VIEWS[current].render(state);
+  VIEWS[view].render(state);
   markUnavailable();
 }
 

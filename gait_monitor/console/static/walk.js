@@ -14,18 +14,18 @@ byId("walk-stop").addEventListener("click", async () => {
 });
 
 export function render(state) {
-  const { connected, live, records } = state;
-  const isLive = connected && live.fresh;
+  const { current, live, records } = state;
   renderDecision(verdict(state));
-  renderCues(isLive ? live.cues : []);
-  renderMeasures(isLive ? live : null, records.profile?.regular_ranges ?? {});
+  renderCues(current ? live.cues : []);
+  renderMeasures(current ? live : null, records.profile?.regular_ranges ?? {});
   drawTraces(live);
   renderRecording(live.activity);
 }
 
-function verdict({ connected, live, records }) {
+function verdict({ connected, late, live, records }) {
   if (!connected) return { name: "No connection", tone: "error", hint: "Reconnecting…" };
   if (!live.fresh) return { name: "No data", tone: "error", hint: "No cues until it returns" };
+  if (late) return { name: "Delayed", tone: "error", hint: "Close other programs" };
   if (!live.decision) {
     return records.profile
       ? { name: "No decision", tone: "error", hint: "The classifier is silent" }
