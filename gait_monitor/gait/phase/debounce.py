@@ -47,16 +47,16 @@ class Debouncer:
         return phases
 
     def _may_cross(self, time_s: float) -> bool:
-        self._confirmed_s = min(self._confirmed_s, time_s)  # a walk may begin in swing
-        expected = self._push_off <= self._phase <= _SWING
+        expected = self._phase >= self._push_off  # so is any change from swing or unknown
         proved = time_s - self._confirmed_s >= self._proof_s
         return (expected or proved) and time_s >= self._held_until_s
 
     def _hold(self, time_s: float, phase: int) -> None:
         """After a gap, the change may be as old as the last sample before it."""
         if phase == _SWING:
-            self._held_until_s = self._confirmed_s + self._shortest_swing_s
-            self._landing_due_s = self._confirmed_s + self._swing_s
+            lifted_s = min(self._confirmed_s, time_s)
+            self._held_until_s = lifted_s + self._shortest_swing_s
+            self._landing_due_s = lifted_s + self._swing_s
         else:
             landed_s = min(max(self._landing_due_s, self._confirmed_s), time_s)
             self._held_until_s = landed_s + self._shortest_stance_s

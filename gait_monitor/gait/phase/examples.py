@@ -34,7 +34,6 @@ _VARIATIONS = (
     _Variation(slowness=1.3, size=0.8),
     _Variation(size=0.5),
     _Variation(slowness=1.7, size=0.5),
-    _Variation(slowness=2.6, size=0.7),
 )
 _WOBBLE_STEP_S = 0.1
 _RADIO_STEPS_S, _RADIO_ODDS = (0.03, 0.05, 0.07, 0.2), (0.3, 0.35, 0.3, 0.05)

@@ -23,6 +23,7 @@ _LEAST_SWING_RAD = 0.08
 _LONGEST_SCUFF_S = 0.2
 _PUSH_OFF_S = 0.15
 _LONGEST_FOOT_FLAT_S = 0.6
+_SWING_VOTE_WEIGHT = 0.6  # a strong push-off can rival the swing
 _RESTING_S, _RESTING_SHARE, _MOST_BIAS_RAD_S = 0.15, 0.1, 0.35
 
 
@@ -43,15 +44,24 @@ def main_axis(windows: Sequence[Window], imu: str) -> Floats:
 
 
 def pitch_axis(windows: Sequence[Window], imu: str) -> Floats:
-    """The main axis, signed so that the first turn after a quiet foot, heel rise, is positive."""
-    axis, votes = main_axis(windows, imu), 0.0
-    for window in windows:
-        _, rate = _pitch_rate(window, imu, axis)
-        peak = usual_peak(rate)
-        moving = np.flatnonzero(np.abs(rate) > _MOVING_SHARE * peak)
-        quiet_s = np.minimum(np.diff(moving) * GRID_STEP_S, _LONGEST_FOOT_FLAT_S)
-        votes += peak * float(np.sign(rate[moving[1:]]) @ quiet_s**2)
-    return axis if votes >= 0 else -axis
+    """The main axis, signed so that swing is negative.
+
+    Two signs vote: the first turn after a quiet foot is heel rise, and the greatest is swing.
+    """
+    axis = main_axis(windows, imu)
+    rate = np.concatenate([_pitch_rate(window, imu, axis)[1] for window in windows])
+    moving = np.flatnonzero(np.abs(rate) > _MOVING_SHARE * usual_peak(rate))
+    direction = np.sign(rate[moving])
+    quiet_s = np.minimum(np.diff(moving) * GRID_STEP_S, _LONGEST_FOOT_FLAT_S)
+    turns = np.flatnonzero(np.diff(direction, prepend=0))
+    energies = np.add.reduceat(rate[moving] ** 2, turns)
+    heel_rise = _vote(direction[1:], quiet_s**2)
+    swing = _vote(direction[turns], energies**2)
+    return axis if heel_rise >= _SWING_VOTE_WEIGHT * swing else -axis
+
+
+def _vote(directions: Floats, weights: Floats) -> float:
+    return float(directions @ weights / weights.sum()) if weights.any() else 0.0
 
 
 def usual_peak(rate: Floats) -> float:

@@ -44,7 +44,9 @@ class GyroInputs:
     def read(self, window: Window, rows: slice | Ints) -> tuple[Floats, Bools]:
         """The inputs at `rows`, and whether each row is fit to use."""
         columns = GYRO_COLUMNS[self.imu]
-        rates = _looking_back(window, window.readings[:, columns] @ self.axis, rows, _GYRO_LAGS_S)
+        rate = window.readings[:, columns] @ self.axis
+        # Before the first sample, the leg is taken to have been still.
+        rates = _looking_back(window, rate, rows, _GYRO_LAGS_S, before_start=0.0)
         ordered = np.sort(rates)
         least, most = ordered[:, 0], ordered[:, -1]
         usable = window.measured[rows, columns].all(axis=1) & (most - least > _UNCHANGED)
@@ -72,7 +74,7 @@ class ForceInputs:
         inputs, usable = [], []
         for fsr, trained_span in zip(self.fsrs, self.spans, strict=True):
             force = window.readings[:, COLUMN[fsr]] / trained_span
-            forces = _looking_back(window, force, rows, _FORCE_LAGS_S)
+            forces = _looking_back(window, force, rows, _FORCE_LAGS_S, before_start=force[0])
             greatest = forces.max(axis=1, keepdims=True)
             span = greatest - forces.min(axis=1, keepdims=True)
             relief = greatest - forces[:, _FORCE_INPUT_LAGS]
@@ -104,7 +106,10 @@ def inputs_from_dict(stored: Mapping[str, Any]) -> Inputs:
     return ForceInputs(fsrs, spans)
 
 
-def _looking_back(window: Window, signal: Floats, rows: slice | Ints, lags_s: Floats) -> Floats:
-    values: Floats = np.interp(window.time_s[rows, None] - lags_s, window.time_s, signal)
+def _looking_back(
+    window: Window, signal: Floats, rows: slice | Ints, lags_s: Floats, before_start: float
+) -> Floats:
+    times_s = window.time_s[rows, None] - lags_s
+    values: Floats = np.interp(times_s, window.time_s, signal, left=before_start)
     values[:, 0] = signal[rows]  # interpolation could pick a later sample with the same stamp
     return values

@@ -14,6 +14,7 @@ from gait_monitor.gait.phase.inputs import LEG_IMUS, ForceInputs, GyroInputs, In
 from gait_monitor.gait.phase.labels import LabelledWalk, label_walks, phase_at
 from gait_monitor.gait.phase.models import PhaseModels, SensorModels
 from gait_monitor.gait.phase.stages import HmmPhaseStage
+from gait_monitor.gait.phase.window import unbroken_parts
 from gait_monitor.models.anfis import Anfis
 from gait_monitor.models.anfis_learning import fit_anfis
 from gait_monitor.models.hmm_emissions import GaussianEmissions, fit_emissions
@@ -37,11 +38,13 @@ def fit_phase_models(
 ) -> PhaseModels:
     """Fit both estimators for each sensor that can follow the phases by itself.
 
-    `validation` only stops the ANFIS's learning and judges the sensors. It may be empty.
+    `validation` stops the ANFIS's learning and helps to judge the sensors. It may be empty.
     """
     progress("labelling gait phases", 0)
-    walks = _with_labels(label_walks(training))
-    held_out = _with_labels(label_walks(validation))
+    # Labelled together, as a few seconds of validation may be too little to find the axes.
+    labelled = label_walks([*training, *validation])
+    split = sum(len(unbroken_parts(walk)) for walk in training)
+    walks, held_out = _with_labels(labelled[:split]), _with_labels(labelled[split:])
     durations_s = _mean_durations_s(walks)
     candidates = list(_working_inputs(walks))
     fitted = []
@@ -125,10 +128,8 @@ def _follows(models: PhaseModels, walks: Sequence[LabelledWalk]) -> bool:
     """Whether the HMM tells swing from stance, and counts the strides, as the labels do."""
     agreeing = compared = miscounted = strides = 0
     for walk in walks:
-        window, rows = (
-            walk.window,
-            slice(walk.labelled_rows[0], walk.labelled_rows[0] + _CHECKED_ROWS),
-        )
+        window, first = walk.window, walk.labelled_rows[0]
+        rows = slice(first, first + _CHECKED_ROWS)
         readings = np.where(window.measured[rows], window.readings[rows], np.nan)
         samples = Samples(np.arange(len(readings)), window.time_s[rows], readings)
         found, labels = HmmPhaseStage(models).process(samples).phase, walk.phase[rows]
