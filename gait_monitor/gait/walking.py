@@ -22,8 +22,8 @@ def walking_stretches(samples: Samples, phase: Ints) -> list[Ticks]:
 def split_for_validation(samples: Samples) -> tuple[Samples, Samples]:
     """The last quarter of the walking is held out, so standing at the end does not use it up."""
     rows = _walking_rows(samples)
-    cut = rows[int(len(rows) * (1 - VALIDATION_SHARE))] if len(rows) else len(samples)
-    return samples[:cut], samples[cut:]
+    cut = rows[int(len(rows) * (1 - VALIDATION_SHARE))]
+    return samples[:cut], samples[cut : rows[-1] + 1]
 
 
 def require_walking(samples: Samples, name: object, least_s: float = LEAST_WALKING_S) -> None:
