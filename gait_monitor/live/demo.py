@@ -1,12 +1,18 @@
 """The demo's person: a profile trained on one set of walks, and a board that plays another."""
 
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
+
+from gait_monitor.arrays import Floats
+from gait_monitor.calibration import Calibration, Curve
 from gait_monitor.live.settings import WalkerSettings
 from gait_monitor.progress import Progress, no_progress
 from gait_monitor.simulation.board import VirtualBoard
 from gait_monitor.simulation.walker import demo_walk, simulate_walk
+from gait_monitor.simulation.walker_sensors import ir_counts, proximity_counts
 from gait_monitor.terms import FAULTS, TRAINED_GAITS, Gait, Site
 
 TRAINING_WALK_S = 30.0
@@ -22,7 +28,15 @@ def train_demo_profile(path: Path, progress: Progress = no_progress) -> None:
         gait: [simulate_walk(TRAINING_WALK_S, {gait} & {*FAULTS}, seed=TRAINING_SEED + gait)]
         for gait in TRAINED_GAITS
     }
-    save_profile(train_profile(walks, TrainingOptions(person="Demo"), progress=progress), path)
+    calibration = Calibration(_curve(ir_counts, 0.04, 0.3), _curve(proximity_counts, 0.002, 0.1))
+    options = TrainingOptions(person="Demo", calibration=calibration)
+    save_profile(train_profile(walks, options, progress=progress), path)
+
+
+def _curve(counts_at: Callable[[Floats], Floats], nearest_m: float, farthest_m: float) -> Curve:
+    """The calibration that one would measure on a simulated sensor."""
+    distances_m = np.geomspace(farthest_m, nearest_m, 20)
+    return Curve(tuple(counts_at(distances_m).tolist()), tuple(distances_m.tolist()))
 
 
 class DemoWalker:

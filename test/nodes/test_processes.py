@@ -23,9 +23,16 @@ WALK_RATE_HZ = 25  # so that the graph still gets 100 samples a second
 @pytest.fixture
 def graph(ros, programs, simulated_profile, tmp_path):
     """A swaying walker behind five nodes, which start in any order."""
-    port = tmp_path / "port"
+    port, calibration = tmp_path / "port", tmp_path / "calibration.yaml"
+    calibration.write_text(
+        "step_width: [{counts: 1, distance_m: 1}, {counts: 1001, distance_m: 0}]"
+    )
     parameters = {
-        "bridge": {"port": port, "wait_for": " ".join(STAGES)},
+        "bridge": {
+            "port": port,
+            "calibration": calibration,
+            "wait_for": " ".join([*STAGES, "probe"]),
+        },
         **{name: {"profile": simulated_profile} for name in STAGES[:3]},
         "tactor": {},
     }
@@ -38,6 +45,7 @@ def graph(ros, programs, simulated_profile, tmp_path):
     with probe_in() as probe, VirtualBoard([walk], port, RATE) as board:
         for name in parameters:
             start(name)
+        probe.report_until(lambda: board.sent)
         yield SimpleNamespace(probe=probe, board=board, nodes=nodes, start=start)
 
 
@@ -83,8 +91,9 @@ def test_decisions_equal_analyze_from_the_first_sample_and_through_a_burst(
     acc = imu.linear_acceleration
     assert [acc.x, acc.y, acc.z] == sample.readings[ACC_COLUMNS["foot"]].tolist()
     assert (imu.header.frame_id, imu.orientation_covariance[0]) == ("imu_foot_link", -1)
-    assert sample.readings[COLUMN["ir"]] > 0
-    assert width.min_range < width.range < width.max_range
+    sample = next(m for m in heard["sample"] if m.header.stamp == width.header.stamp)
+    assert width.range == pytest.approx((1001 - sample.readings[COLUMN["ir"]]) / 1000)
+    assert (width.min_range, width.max_range) == (0, 1)
 
 
 def test_each_node_can_be_killed_in_turn(graph):
@@ -112,6 +121,8 @@ def test_each_node_can_be_killed_in_turn(graph):
     graph.nodes["bridge"].kill()
     probe.wait_for_status("phase_hmm: inputs", lambda s: "No messages on sample" in s.message)
     graph.start("bridge")
+    sent = board.sent
+    probe.report_until(lambda: board.sent > sent)
     wait_for_new_pulse(board)
 
     # Every command carries its own end, so no death can leave a motor on.

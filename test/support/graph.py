@@ -10,6 +10,7 @@ from support.processes import wait_until
 from gait_monitor import messages
 from gait_monitor.gait.pipeline import Pipeline
 from gait_monitor.gait.profile import load_profile
+from gait_monitor.results import Status
 
 
 class Probe:
@@ -27,6 +28,15 @@ class Probe:
 
     def hears(self, *topics):
         return all(self._inboxes[topic].publishers for topic in topics)
+
+    def report_until(self, started):
+        """Tells a source that has `probe` in its wait_for when every topic is connected."""
+        from gait_monitor.nodes.diagnostics import diagnostics_message
+
+        ready = diagnostics_message([Status("probe: inputs", 0, "", {"connected": "true"})], "/")
+        publisher = self.node.create_publisher(type(ready), "/diagnostics", 1)
+        wait_until(lambda: self.hears(*messages.TOPIC_TYPES))
+        wait_until(lambda: publisher.publish(ready) or started())
 
     def status(self, name):
         """The newest of that name."""

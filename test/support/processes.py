@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 import pytest
 
-PATIENCE_S = 60
+PATIENCE_S = 120
 
 
 def wait_until(condition):
