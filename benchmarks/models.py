@@ -13,7 +13,8 @@ import numpy as np
 from anfis_toolbox import ANFISClassifier, ANFISRegressor
 from hmmlearn.hmm import GaussianHMM
 
-from benchmarks.phases import STAGES, print_table
+from benchmarks.common import print_table
+from benchmarks.phases import STAGES
 from gait_monitor.arrays import Floats
 from gait_monitor.gait.phase.models import PhaseModels
 from gait_monitor.gait.phase.training import fit_phase_models

@@ -1,14 +1,14 @@
 """Gait events against motion capture, and strides against the thigh's own cycles."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 from scipy.io import loadmat
 from scipy.signal import find_peaks
 from scipy.spatial.transform import Rotation
 
+from benchmarks.common import DATA, TREADMILL_TRIALS, print_table, treadmill_walk
 from gait_monitor.arrays import Floats, Ints
 from gait_monitor.channels import ACC_COLUMNS, GYRO_COLUMNS, IMUS, SENSOR_COLUMNS
 from gait_monitor.gait.phase.labels import label_phases
@@ -20,13 +20,8 @@ from gait_monitor.recordings.tables import read_table
 from gait_monitor.samples import Samples
 from gait_monitor.terms import Phase
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 STAGES = {"HMM": HmmPhaseStage, "ANFIS": AnfisPhaseStage}
-TRIALS = {
-    1: ("regular", "narrow step", "trunk sway", "low clearance", "mixed"),
-    2: ("regular", "second regular", "narrow step", "trunk sway", "low clearance", "mixed"),
-}
-NEVER_TRAINED_ON = ("second regular", "mixed")
+NEVER_TRAINED_ON = ("second_regular", "mixed")
 MATCH_WITHIN_S = 0.15
 LONGEST_GAP_S = 0.3  # a longer one can hide a swing, from the reference too
 
@@ -97,10 +92,10 @@ class EventScore:
         return cls(len(true_s), len(found_s) - len(errors_s), 1000 * errors_s)
 
 
-def event_scores(data: Path, change: Change = unchanged) -> dict[tuple[str, str], EventScore]:
+def event_scores(change: Change = unchanged) -> dict[tuple[str, str], EventScore]:
     """By estimator and event, on the second half of the walk after training on the first."""
-    walk = change(read_recording(data / "foot_imu" / "walk.csv"))
-    table = read_table(data / "foot_imu" / "events.csv")
+    walk = change(read_recording(DATA / "foot_imu" / "walk.csv"))
+    table = read_table(DATA / "foot_imu" / "events.csv")
     true_s, kinds = table.numbers("time_s"), np.array([row.text("event") for row in table.rows])
     models = fit_phase_models([between(walk, 0, 0.4)], [between(walk, 0.4, 0.5)])
     phases = {name: stage(models).process(walk).phase for name, stage in STAGES.items()}
@@ -124,12 +119,13 @@ class Trial:
         return np.diff(strikes_s.searchsorted(self.cycles_s), axis=1)[:, 0]
 
 
-def read_trials(data: Path, subject: int) -> list[Trial]:
+def read_trials(subject: int) -> list[Trial]:
     trials = []
-    for number, name in enumerate(TRIALS[subject], 1):
-        stem = data / "treadmill" / f"subject{subject}_{number}"
-        samples = read_recording(Path(f"{stem}_timestamps.mat"))
-        thigh_gyro = loadmat(f"{stem}_rul.mat")["rul"][:, 4:7]
+    for name, number in TREADMILL_TRIALS[subject].items():
+        samples = treadmill_walk(subject, name)
+        thigh_gyro = loadmat(DATA / "treadmill" / f"subject{subject}_{number}_rul.mat")["rul"][
+            :, 4:7
+        ]
         trials.append(Trial(name, samples, thigh_cycles_s(samples.time_s, thigh_gyro)))
     return trials
 
@@ -162,19 +158,13 @@ def stride_counts(
     return trial.strides_in_each_cycle(STAGES[stage](models).process(samples).phase, samples.time_s)
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    for row in (header, ["---"] * len(header), *rows):
-        print("|", " | ".join(map(str, row)), "|")
-    print()
-
-
 def right_cycles(counts: Ints) -> str:
     return f"{np.mean(counts == 1):.1%} of {len(counts)}"
 
 
 def print_events() -> None:
-    as_worn = event_scores(DATA)
-    others = [event_scores(DATA, change) for change in (held_at_100_hz, *map(rotated, range(5)))]
+    as_worn = event_scores()
+    others = [event_scores(change) for change in (held_at_100_hz, *map(rotated, range(5)))]
     rows = []
     for key, score in as_worn.items():
         errors_ms, rest = abs(score.errors_ms), [scores[key] for scores in others]
@@ -229,8 +219,8 @@ def main() -> None:
     print("## Gait events against motion capture\n")
     print_events()
     print("## Gait cycles that get exactly one stride\n")
-    trials = {subject: read_trials(DATA, subject) for subject in TRIALS}
-    models = {subject: train_on(trials[subject]) for subject in TRIALS}
+    trials = {subject: read_trials(subject) for subject in TREADMILL_TRIALS}
+    models = {subject: train_on(trials[subject]) for subject in TREADMILL_TRIALS}
     print_strides(trials, models)
     print_conditions(trials, models)
 

@@ -1,9 +1,11 @@
 """Models and measures that the phase tests share."""
 
-import importlib.util
+import importlib
+import sys
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 from gait_monitor.channels import SENSOR_COLUMNS
 from gait_monitor.gait.phase.training import fit_phase_models
@@ -11,11 +13,8 @@ from gait_monitor.simulation.walker import Segment, simulate_script
 from gait_monitor.terms import Phase
 
 # The tests hold the product to the very measures that the benchmark reports.
-_spec = importlib.util.spec_from_file_location(
-    "phase_benchmark", Path(__file__).parents[2] / "benchmarks" / "phases.py"
-)
-benchmark = importlib.util.module_from_spec(_spec)
-_spec.loader.exec_module(benchmark)
+with patch.object(sys, "path", [*sys.path, str(Path(__file__).parents[2])]):
+    benchmark = importlib.import_module("benchmarks.phases")
 
 PERSON = 1  # who wears the IMUs any way round
 

@@ -10,8 +10,9 @@ from gait_monitor.terms import Phase
 @pytest.mark.parametrize(
     "change", [benchmark.unchanged, benchmark.rotated(7), benchmark.held_at_100_hz]
 )
-def test_events_agree_with_motion_capture(shared_data, change):
-    for name, score in benchmark.event_scores(shared_data, change).items():
+@pytest.mark.usefixtures("shared_data")
+def test_events_agree_with_motion_capture(change):
+    for name, score in benchmark.event_scores(change).items():
         assert len(score.errors_ms) == score.expected >= 13, name
         assert score.extra == 0, name
         assert np.abs(score.errors_ms).mean() < 25, name
@@ -24,9 +25,9 @@ def test_real_standing_gives_no_swing(shared_data):
         assert Phase.SWING not in stage(models).process(walk[walk.time_s < 1.5]).phase
 
 
-@pytest.fixture(scope="module", params=benchmark.TRIALS)
+@pytest.fixture(scope="module", params=benchmark.TREADMILL_TRIALS)
 def subject(shared_data, request):
-    trials = benchmark.read_trials(shared_data, request.param)
+    trials = benchmark.read_trials(request.param)
     return trials, benchmark.train_on(trials)
 
 
