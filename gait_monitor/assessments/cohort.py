@@ -1,5 +1,7 @@
 """Who is who in a manifest, and which label is the healthy one."""
 
+import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -35,8 +37,9 @@ class Cohort:
 
 
 def name_key(name: str) -> str:
-    """Typed twice, a name may differ in letter case and spacing."""
-    return " ".join(name.casefold().split())
+    """Typed twice, a name may differ in letter case, spacing or a full stop. IV+ is not IV."""
+    plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+    return re.sub(r"[\s_-]+(?=\w)", " ", plain)
 
 
 def number_names(names: Iterable[str]) -> tuple[Ints, list[str]]:

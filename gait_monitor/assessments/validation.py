@@ -22,6 +22,7 @@ from gait_monitor.models.scaling import MAX_STANDARD_SCORE, Scaling
 from gait_monitor.progress import Progress
 
 FOLDS = 10
+REPEATS = 3  # in a small cohort, one deal can move the AUC by 0.02
 FEW_PEOPLE = 10
 MODEL, BASELINE = "model", "baseline"
 
@@ -132,9 +133,15 @@ def _table_row(figures: Mapping[str, Any]) -> list[str]:
 
 
 def cross_validate(
-    cohort: Cohort, trial: Trial, methods: Mapping[str, str], progress: Progress, repeats: int = 1
+    cohort: Cohort,
+    trial: Trial,
+    methods: Mapping[str, str],
+    progress: Progress,
+    repeats: int = REPEATS,
 ) -> Validation:
     """`methods` describes each key of a trial's result. Figures are means over the repeats."""
+    if len(set(cohort.people)) <= FOLDS:
+        repeats = 1  # each fold is one person, however they are dealt
     deals = [person_folds(cohort.people, cohort.labels, FOLDS, seed) for seed in range(repeats)]
     trainings = [~held for folds in deals for held in folds]
     if any(len(set(cohort.labels[rows])) < len(cohort.label_names) for rows in trainings):

@@ -51,7 +51,7 @@ def test_a_stop_noise_and_lost_markers_do_not_bend_a_walk():
     ("angles", "cause"),
     [
         (np.radians(ellipse()), "no walking.*radians"),
-        (np.empty((0, 2)), "no walking"),
+        (np.empty((0, 2)), "only 0 rows"),
         (ellipse(turns=0.6), "one whole gait cycle"),
         (ellipse(short_deg=0, tilt_deg=45), "encloses no area"),
     ],

@@ -100,7 +100,7 @@ def test_a_cohort_that_cannot_be_fitted_is_explained(tmp_path, labels, each, hea
 def test_a_manifest_from_a_spreadsheet_gives_the_same_model(name, folder, tmp_path_factory):
     rows = (folder / "manifest.csv").read_text().replace(",", " ; ").splitlines()[1:]
     rows = [f".\\{row}" for row in rows[:4]] + [
-        row.replace("healthy", "Healthy") for row in rows[4:]
+        row.replace("healthy", "Healthy.") for row in rows[4:]
     ]
     lines = [
         "Spring cohort;;",

@@ -37,7 +37,9 @@ def measure_shape(angles_deg: Floats) -> Shape:
     """Measure rows of hip and knee angles, evenly spaced in time. NaN is a missing angle."""
     rows = np.flatnonzero(np.isfinite(angles_deg).all(axis=1))
     angles_deg = angles_deg[rows]
-    if len(rows) < 3 or np.ptp(angles_deg, axis=0).min() < MIN_RANGE_DEG:
+    if len(rows) < 3:
+        raise UnusableError(f"only {len(rows)} rows have both a hip and a knee angle")
+    if np.ptp(angles_deg, axis=0).min() < MIN_RANGE_DEG:
         raise UnusableError(
             f"no walking: the hip or knee moves less than {MIN_RANGE_DEG:g} degrees; "
             "are the angles in radians?"

@@ -35,7 +35,6 @@ from gait_monitor.models.logistic import fit_logistic
 from gait_monitor.models.scaling import Scaling
 from gait_monitor.progress import Progress
 
-REPEATS = 3
 METHODS = {
     MODEL: "HMM-fuzzy rules",
     "two_rules": "HMM-fuzzy, always split once",
@@ -75,7 +74,7 @@ def fit(
     if len(cohort.label_names) > 2:
         raise UnusableError(f"has the labels {', '.join(cohort.label_names)}; fall-risk takes two")
     names, table, notes = feature_table(people)
-    validation = cross_validate(cohort, partial(_trial, cohort, table), METHODS, progress, REPEATS)
+    validation = cross_validate(cohort, partial(_trial, cohort, table), METHODS, progress)
     scaling = Scaling.of(table)
     scores = scaling.bounded_scores(table)
     rules = fit_hmm_rules(scores, cohort.labels, cohort.people, hmm_partitions(scores))

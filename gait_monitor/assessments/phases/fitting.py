@@ -41,7 +41,10 @@ def fit_phases(
     cohort = cohort_of(entries, healthy_label(entries, options.healthy))
     if len({walk.sensors for walk in walks}) > 1:
         raise UnusableError("mixes insole files with FSR recordings; fit a model for each")
-    validation = cross_validate(cohort, partial(_trial, cohort, walks), METHODS, progress)
+    # One deal, as each fold runs the HMM on every walk.
+    validation = cross_validate(
+        cohort, partial(_trial, cohort, walks), METHODS, progress, repeats=1
+    )
     healthy = cohort.labels == 0
     normal = Normal.of(list(compress(walks, healthy)))
     measures = [normal.all_measures(walk) for walk in walks]
