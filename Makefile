@@ -16,7 +16,7 @@ demo: $(VENV)/.installed
 
 test:
 	$(MAKE) --no-print-directory -j2 $(VENV)/.installed-test system-packages
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses=2 --dist=loadgroup
 
 lint: $(VENV)/.installed-test
 	$(BIN)/ruff check .

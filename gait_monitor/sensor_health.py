@@ -103,8 +103,8 @@ class SensorWatch:
         changed = np.logical_or.reduceat(readings != before, _FIRST_COLUMNS, axis=1)
         step_s = time_s - np.concatenate([[self._time_s], time_s[:-1]])
         step_us = (np.minimum(np.maximum(step_s, 0), LONGEST_STEP_S) * 1e6).astype(np.int64)
-        turning = (np.abs(readings[:, _GYROS]) > TURNING_RAD_S).any(axis=1)
-        clock_us = self._unchanged_us + (step_us[:, None] * (turning[:, None] | _IS_IMU)).cumsum(0)
+        turning = (np.abs(readings[:, _GYROS]) > TURNING_RAD_S).any(axis=1, keepdims=True)
+        clock_us = self._unchanged_us + (step_us[:, None] * (turning | _IS_IMU)).cumsum(0)
         unchanged_us: Ints = clock_us - np.maximum.accumulate(clock_us * changed, axis=0)
         self._time_s, self._readings = time_s[-1], readings[-1:].copy()
         self._unchanged_us = unchanged_us[-1]

@@ -80,7 +80,9 @@ def test_a_short_recording_gets_one_message(cli, walks):
 
 
 def test_a_recording_is_never_replaced_by_its_result(cli, walks, simulated_profile):
-    done = cli("analyze", "sway.csv", "--profile", simulated_profile, "--out", "./sway.csv", cwd=walks)
+    done = cli(
+        "analyze", "sway.csv", "--profile", simulated_profile, "--out", "./sway.csv", cwd=walks
+    )
     assert_one_error(done, "sway.csv", "also an input")
 
 
