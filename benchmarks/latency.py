@@ -1,7 +1,6 @@
 """From a deciding sample's last byte to the tactor command's first, and the highest lossless rate.
 
-This process is the board. It writes 100 samples a second, of a walk sampled at 20 Hz: that gives
-five times the cues, and makes every sample one on which the classifier does its full work.
+This process is the board. Its walker has all faults at once, so that there are more cues to time.
 """
 
 import argparse
@@ -10,7 +9,7 @@ import os
 import re
 import shutil
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -24,12 +23,12 @@ from gait_monitor.device.protocol import PulseCommand, encode_samples
 from gait_monitor.simulation.board import ANNOUNCEMENT, BOOT_S, VirtualBoard
 from gait_monitor.simulation.terminal import PseudoTerminal
 from gait_monitor.simulation.walker import simulate_walk
-from gait_monitor.terms import Gait
+from gait_monitor.terms import FAULTS
 
-WALK_RATE_HZ = 20
-FAULTS = (Gait.LOW_CLEARANCE, Gait.TRUNK_SWAY)
 WARM_UP_SAMPLES = 500
 STAGES = ("phase_anfis", "phase_hmm", "classifier", "tactor")
+NODES = (*STAGES, "bridge")
+PERCENTILES = (50, 99)
 RATES = (5, 10, 15, 20, 25, 30, 40)  # times the board's
 RATE_TRIAL_S = 8.0
 BROWSER_FLAGS = (
@@ -68,7 +67,7 @@ def process_a_node(rig: Rig) -> None:
         rig.module(f"gait_monitor.nodes.{name}", "--ros-args", *words)
 
 
-def relays(groups: list[list[str]], rig: Rig) -> None:
+def relays(groups: Sequence[Sequence[str]], rig: Rig) -> None:
     for names in groups:
         rig.module("benchmarks.relays", rig.port, *names)
 
@@ -105,30 +104,37 @@ def _play(terminal: PseudoTerminal, frames: list[bytes]) -> Floats:
 
 
 def latency_table(rig: Rig, seconds: float) -> None:
-    count = WARM_UP_SAMPLES + seconds * BOARD_RATE_HZ
-    walk = simulate_walk(count / WALK_RATE_HZ, FAULTS, seed=1, rate_hz=WALK_RATE_HZ)
+    walk = simulate_walk(WARM_UP_SAMPLES / BOARD_RATE_HZ + seconds, FAULTS, seed=1)
     clock_us = np.rint(walk.time_s * 1e6).astype(np.int64)
     payloads = encode_samples(np.arange(len(walk)), clock_us, walk.readings, ANNOUNCEMENT.scales)
     measure = partial(latencies_ms, rig, frames=list(map(encode_frame, payloads)))
     gc.freeze()
-    together = measure(partial(relays, [[*STAGES, "bridge"]]))
-    apart = measure(partial(relays, [[name] for name in (*STAGES, "bridge")]))
     rows = []
-    for name, start, floor in (
-        ("One process (`run`)", one_process, together),
+    for floor_name, groups, graphs in (
+        ("Relays in one process", [NODES], {"`run`": one_process}),
         (
-            "The same, recording, with the console open in Chromium",
-            recording_with_console,
-            together,
+            "Relays in one process, and a listener in another",
+            [NODES, ("listener",)],
+            {"`run`": one_process, "`run --record`, console open": recording_with_console},
         ),
-        ("A process a node (`ros2 launch`)", process_a_node, apart),
+        (
+            "Relays, a process each",
+            [(name,) for name in NODES],
+            {"A process a node": process_a_node},
+        ),
     ):
-        ours = measure(start)
-        figures = [np.percentile(times, share) for share in (50, 99) for times in (ours, floor)]
-        ratio = f"{figures[0] / figures[1]:.1f}"
-        rows.append([name, str(len(ours)), *(f"{ms:.2f}" for ms in figures), ratio])
-    header = ["Graph", "Cues", "Median ms", "Relays", "99th ms", "Relays", "Median / relays"]
-    print_table(header, rows, "Sample to tactor command, beside bare rclpy relays")
+        floor_ms = np.percentile(measure(partial(relays, groups)), PERCENTILES)
+        for name, start in graphs.items():
+            times_ms = measure(start)
+            ours_ms = np.percentile(times_ms, PERCENTILES)
+            cells = [_pair(ours_ms), floor_name, _pair(floor_ms), _pair(ours_ms / floor_ms)]
+            rows.append([name, len(times_ms), *cells])
+    header = ["Graph", "Cues", "ms", "Floor", "Floor's ms", "Times the floor"]
+    print_table(header, rows, "Sample to tactor command: median, 99th percentile")
+
+
+def _pair(figures: Floats) -> str:
+    return ", ".join(f"{figure:.1f}" for figure in figures)
 
 
 def rate_table(rig: Rig) -> None:
@@ -153,7 +159,7 @@ def rate_table(rig: Rig) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=40.0, help="for each graph")
+    parser.add_argument("--seconds", type=float, default=60.0, help="for each graph")
     parser.add_argument("--only", choices=["latency", "rate"])
     arguments = parser.parse_args()
     with live_rig() as rig:

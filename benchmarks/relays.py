@@ -1,6 +1,6 @@
 """The floor for the latency benchmark: the live graph's topics and executor, with no work done.
 
-`python -m benchmarks.relays PORT NODE...` runs those of the five nodes in one process.
+`python -m benchmarks.relays PORT NODE...` runs those nodes in one process.
 """
 
 import os
@@ -8,21 +8,23 @@ import select
 import sys
 import threading
 from collections import Counter
-from contextlib import suppress
 from typing import Any
 
 import rclpy
 from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+from rclpy.task import Future
 
 from gait_monitor.device.framing import FrameReader, encode_frame
 from gait_monitor.device.port import open_port
 from gait_monitor.device.protocol import SAMPLE, PulseCommand
+from gait_monitor.messages import TOPIC_TYPES
 from gait_monitor.msg import Gait, Phase, Sample, TactorCommand
 from gait_monitor.nodes.runtime import fastest_executor, freeze_heap
-from gait_monitor.nodes.topics import RELIABLE
+from gait_monitor.nodes.topics import RELIABLE, message_type
 from gait_monitor.terms import Site
 
-SAMPLES_A_COMMAND = 12  # about as often as the real graph cues in the benchmark
+SAMPLES_A_COMMAND = 43  # about as often as the real graph cues in the benchmark
 
 
 def bridge(node: Node, port: str) -> None:
@@ -76,6 +78,12 @@ def tactor(node: Node) -> None:
     node.create_subscription(Gait, "gait", command, RELIABLE)
 
 
+def listener(node: Node) -> None:
+    """As the terminal view of `run` does, it makes each message cross to a second process."""
+    for topic in TOPIC_TYPES:
+        node.create_subscription(message_type(topic), topic, lambda _: None, RELIABLE)
+
+
 def relay(port: str, names: list[str]) -> None:
     wirings = {
         "bridge": lambda node: bridge(node, port),
@@ -83,15 +91,18 @@ def relay(port: str, names: list[str]) -> None:
         "phase_hmm": lambda node: phase(node, "phase/hmm"),
         "classifier": classifier,
         "tactor": tactor,
+        "listener": listener,
     }
-    rclpy.init(args=["--ros-args", "--disable-external-lib-logs"])
+    arguments = ["--ros-args", "--disable-external-lib-logs"]
+    rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
     executor, nodes = fastest_executor(), [Node(name) for name in names]
     for name, node in zip(names, nodes, strict=True):
         wirings[name](node)
         executor.add_node(node)
     freeze_heap()
-    with suppress(rclpy.executors.ExternalShutdownException):
-        executor.spin()
+    # With no time-out, the EventsExecutor of these wheels busy-waits, and can starve a publisher.
+    while True:
+        executor.spin_until_future_complete(Future(), timeout_sec=1.0)
 
 
 if __name__ == "__main__":

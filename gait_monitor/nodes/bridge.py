@@ -3,7 +3,6 @@
 import math
 import sys
 import time
-from collections import deque
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -37,7 +36,7 @@ class BridgeNode(SourceNode[BridgeSettings]):
         # the port, since reading them would take the time that those nodes need to catch up.
         self.backlog: Callable[[], int] = lambda: 0
         self.resources.push(self.link)
-        self._published: deque[tuple[int, int]] = deque(maxlen=DEPTH)  # sequence and stamp
+        self._published = [(-1, 0)] * DEPTH  # sequence and stamp, at the sequence modulo DEPTH
         calibration = load_calibration(calibration_path(self.settings.calibration))
         self._sensor_topics = SensorTopics(self, calibration)
         self.commands = Inbox(self, COMMAND_TOPIC, self._on_commands)
@@ -63,7 +62,7 @@ class BridgeNode(SourceNode[BridgeSettings]):
         for fields in sample_fields(samples):
             age_s = self.link.age_s(fields["sequence"])
             stamp_ns = time.time_ns() - (round(age_s * 1e9) if math.isfinite(age_s) else 0)
-            self._published.appendleft((fields["sequence"], stamp_ns))
+            self._published[fields["sequence"] % DEPTH] = (fields["sequence"], stamp_ns)
             header = header_at(stamp_ns)
             self.samples.publish(header, fields)
             self._sensor_topics.publish(header, fields["readings"])
@@ -72,7 +71,7 @@ class BridgeNode(SourceNode[BridgeSettings]):
         for command in commands:
             # A command from a bag or a replay answers a sample that this bridge never published.
             answered = (command.sequence, stamp_ns_of(command.header))
-            if command.site < len(Site) and answered in self._published.copy():
+            if command.site < len(Site) and answered == self._published[command.sequence % DEPTH]:
                 self.link.send(cue_from(command))
             else:
                 self.link.refused_cues += 1

@@ -1,5 +1,7 @@
 """The two ends of a topic, with queues deep enough that a stalled process loses nothing."""
 
+import math
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -13,6 +15,7 @@ from gait_monitor.messages import DIAGNOSTICS_TOPIC, TOPIC_TYPES, Fields
 
 DEPTH = 4096  # 40 s at the board's rate; Fast DDS holds at most 5000
 MAX_BLOCK_MESSAGES = 256  # so that a backlog on one topic starves no other
+BURST_S = 0.004  # a message that follows the last one sooner is likely to have more behind it
 RELIABLE = QoSProfile(depth=DEPTH)
 BEST_EFFORT = QoSProfile(depth=DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
 
@@ -24,21 +27,24 @@ def message_type(topic: str) -> Any:
 
 
 class Outlet:
-    """Publishes one of our topics."""
+    """Publishes one of our topics, from one thread. `fields` must hold every field."""
 
     def __init__(self, node: Node, topic: str) -> None:
         self.topic = topic
         self.published = 0
-        self._type = message_type(topic)
-        self._publisher = node.create_publisher(self._type, topic, RELIABLE)
+        self._message = message_type(topic)()  # publishing copies it, so one serves
+        self._publisher = node.create_publisher(type(self._message), topic, RELIABLE)
 
     def publish(self, header: Any, fields: Fields) -> None:
-        self._publisher.publish(self._type(header=header, **fields))
+        self._message.header = header
+        for name, value in fields.items():
+            setattr(self._message, name, value)
+        self._publisher.publish(self._message)
         self.published += 1
 
 
 class Inbox:
-    """Hands over all that has arrived on a topic at once, so that a backlog is one cheap block."""
+    """Hands over a lone message at once, and a backlog as one cheap block."""
 
     def __init__(
         self, node: Node, topic: str, deliver: Callable[[list[Any]], None], *, raw: bool = False
@@ -48,6 +54,7 @@ class Inbox:
         self._node, self._deliver, self._raw = node, deliver, raw
         self._type = message_type(topic)
         self._waiting: list[Any] = []
+        self._delivered_s = -math.inf
         self._best_effort: Any = None
         events = SubscriptionEventCallbacks(incompatible_qos=self._accept_best_effort)
         self._reliable = node.create_subscription(
@@ -70,16 +77,24 @@ class Inbox:
                     break
                 messages.append(taken[0])
         if messages:
-            self.received += len(messages)
-            self._deliver(messages)
+            self._hand_over(messages)
         return len(messages)
 
+    def _hand_over(self, messages: list[Any]) -> None:
+        self.received += len(messages)
+        self._deliver(messages)
+        self._delivered_s = time.monotonic()
+
     def _on_message(self, message: Any) -> None:
-        # The work joins the back of the executor's queue. Done here, it would let a busy topic
-        # starve the timers and the tactor commands that wait there.
-        if not self._waiting:
+        if self._waiting:
+            self._waiting.append(message)
+        elif time.monotonic() - self._delivered_s > BURST_S:
+            self._hand_over([message])
+        else:
+            # The work joins the back of the executor's queue. Done here, it would let a busy
+            # topic starve the timers and the tactor commands that wait there.
             self._node.executor.create_task(self.poll)
-        self._waiting.append(message)
+            self._waiting = [message]
 
     def _on_best_effort(self, message: Any) -> None:
         if self._subscription_in_use() is self._best_effort:
