@@ -172,7 +172,6 @@ def main() -> None:
     logging.getLogger("anfis_toolbox").setLevel(logging.ERROR)
     warnings.filterwarnings("ignore", module="anfis_toolbox")
     models = fit_phase_models([simulate_walk(30, seed=2)], [])
-    print("## Models\n")
     print_models(models)
     print_stages(models)
 

@@ -76,9 +76,8 @@ def memory_mb(pid: int) -> list[float]:
 
 def soak(rig: Rig, hours: float) -> bool:
     walk = simulate_script(LAP, seed=3)
-    lap = walk.samples[
-        : len(walk.samples) // 100 * 100
-    ]  # whole seconds keep the 20 Hz ticks in step
+    whole_seconds = int(len(walk.samples) // BOARD_RATE_HZ)  # which keep the ticks in step
+    lap = walk.samples[: round(whole_seconds * BOARD_RATE_HZ)]
     laps_a_part = max(math.ceil(hours * 3600 * BOARD_RATE_HZ / len(lap) / PARTS), 2)
     part = laps_a_part * len(lap)
     settings = rig.folder / "settings.yaml"

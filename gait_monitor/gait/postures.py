@@ -71,9 +71,8 @@ class Postures:
         departures = (scores - shares @ self.levels) / (shares @ self.spreads)
         departures = np.minimum(np.maximum(departures, -MAX_DEPARTURE_SD), MAX_DEPARTURE_SD)
         departures *= usable[:, None]
-        by_posture = (shares[:, :, None] * departures[:, None, :]).reshape(len(scores), -1)
         rest = np.column_stack([np.abs(departures), shares * usable[:, None], usable])
-        return np.concatenate([ticks.sums(by_posture), ticks.sums(rest)], axis=1)
+        return np.concatenate([ticks.product_sums(shares, departures), ticks.sums(rest)], axis=1)
 
     def to_dict(self) -> dict[str, Any]:
         arrays = ("mean", "deviation", "centres", "levels", "spreads")

@@ -13,7 +13,7 @@ from gait_monitor.results import Cue, Stride
 from gait_monitor.samples import Samples
 from gait_monitor.terms import Gait
 
-BLOCK_SAMPLES = 4096  # bounds the memory that the stages need
+BLOCK_SAMPLES = 2048  # bounds the memory that the stages need
 
 
 @dataclass(frozen=True, slots=True)

@@ -50,6 +50,16 @@ class Ticks:
         by_tick: Floats = np.add.reduceat(by_sample, self.starts, axis=0)
         return by_tick
 
+    def product_sums(self, left: Floats, right: Floats) -> Floats:
+        """`sums` of each column of `left` times each of `right`, without a row for each sample."""
+        lengths = self.ends - self.starts + 1
+        by_tick = np.empty((len(self), left.shape[1], right.shape[1]))
+        for length in set(lengths.tolist()):
+            alike = lengths == length
+            rows = self.starts[alike, None] + np.arange(length)
+            by_tick[alike] = left[rows].transpose(0, 2, 1) @ right[rows]
+        return by_tick.reshape(len(self), -1)
+
 
 class Ticker:
     """Holds samples back until a tick comes. It serves one unbroken stretch of time."""
