@@ -91,11 +91,6 @@ def stream_text(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> Iterator[tuple[s
         yield _without_fences(rest) or "\n", 1.0
 
 
-def spreadsheet_text(cell: str) -> str:
-    """`cell` in a form that a spreadsheet shows as text, and does not run as a formula."""
-    return f"'{cell}" if re.match(r"[\t\r]|\s*[=+\-@]", cell) else cell
-
-
 def check_expansion(path: Path, packed_bytes: int, unpacked_bytes: int) -> None:
     """Refuse compressed data that grows far more than any recording does."""
     if unpacked_bytes > FREE_EXPANSION_BYTES + MAX_EXPANSION * packed_bytes:

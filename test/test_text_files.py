@@ -2,12 +2,10 @@ import gzip
 import os
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from gait_monitor import text_files
 from gait_monitor.errors import GaitMonitorError
-from gait_monitor.text_files import read_text, spreadsheet_text, stream_text
+from gait_monitor.text_files import read_text, stream_text
 
 TEXT = "name,note\nJosé,€5\nZoë,plain\n"
 
@@ -70,11 +68,3 @@ def test_a_missing_file_a_folder_and_a_pipe_are_refused_without_waiting(tmp_path
     for name, cause in [("gone", "No such file"), (".", "a folder"), ("pipe", "a pipe")]:
         with pytest.raises(GaitMonitorError, match=cause):
             read_text(tmp_path / name, 1000)
-
-
-@given(st.text("=+-@ \t\rab1"))
-def test_no_cell_reaches_a_spreadsheet_as_a_formula(cell):
-    safe = spreadsheet_text(cell)
-    assert safe in (cell, f"'{cell}")
-    assert not safe.lstrip().startswith(tuple("=+-@"))
-    assert safe == cell or not cell[:1].isalnum()

@@ -64,11 +64,6 @@ class BoardLink:
     def announcement(self) -> protocol.Announcement | None:
         return self._decoder.announcement
 
-    def fileno(self) -> int | None:
-        """What to wait on before `read(0)`. It changes on reconnecting, and is None meanwhile."""
-        port = self._serial
-        return None if port is None else port.fileno()
-
     def read(self, timeout_s: float) -> Samples:
         """The samples that have come, as soon as there are any; none after `timeout_s`."""
         deadline_s = time.monotonic() + timeout_s

@@ -18,7 +18,7 @@ from gait_monitor.live.statuses import FEEDBACK, INPUTS_SUFFIX, LINK, PROFILE
 from gait_monitor.observers import Observer, PhaseSource
 from gait_monitor.results import Cue, Decisions, PhaseEstimates, Status, Stride
 from gait_monitor.samples import MAX_GAP_S, Samples
-from gait_monitor.terms import FAULTS, REASON_TEXT, Gait, Level, Phase, Reason, Site, Term
+from gait_monitor.terms import FAULTS, REASON_TEXT, Gait, Level, Phase, Reason, Site
 
 REFRESH_S = 0.1
 CUE_LIT_S = 0.4
@@ -62,7 +62,7 @@ class TerminalView(Observer):
             changed = self._decision is None or self._decision[0] != number
             self._decision = Gait(number), decisions.confidence[row], Reason(decisions.reason[row])
             if changed:
-                phase = _words(Phase(decisions.phase[row]))
+                phase = Phase(decisions.phase[row]).words
                 self._lines.append(f"{decisions.time_s[row]:8.2f} s  [{phase}] {self._verdict()}")
 
     def on_stride(self, stride: Stride) -> None:
@@ -131,7 +131,7 @@ class TerminalView(Observer):
         return panel
 
     def _add_walk(self, panel: Table, gait: Gait) -> None:
-        hmm, anfis = (_words(self._phases[source]) for source in ("hmm", "anfis"))
+        hmm, anfis = (self._phases[source].words for source in ("hmm", "anfis"))
         panel.add_row("Phase", f"HMM {hmm:<18}ANFIS {anfis}")
         panel.add_row("Gait", Text(self._verdict(), GAIT_STYLES.get(gait, "")))
         cues = Text()
@@ -153,9 +153,5 @@ class TerminalView(Observer):
         assert self._decision is not None
         gait, confidence, reason = self._decision
         if gait == Gait.UNKNOWN:
-            return f"{_words(gait)}: {REASON_TEXT[reason]}"
-        return _words(gait) + ("" if gait == Gait.NOT_WALKING else f" ({confidence:.0%})")
-
-
-def _words(term: Term) -> str:
-    return term.label.replace("_", " ")
+            return f"{gait.words}: {REASON_TEXT[reason]}"
+        return gait.words + ("" if gait == Gait.NOT_WALKING else f" ({confidence:.0%})")

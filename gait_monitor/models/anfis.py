@@ -9,7 +9,6 @@ import numpy as np
 
 from gait_monitor.arrays import Floats
 from gait_monitor.models.checked_arrays import MAX_MAGNITUDE, checked_array, require_positive
-from gait_monitor.models.clustering import squared_distances
 
 _STORED = ("mean", "deviation", "centres", "widths", "slopes", "levels")
 
@@ -44,8 +43,8 @@ class Anfis:
 
         # The same rules on standard scores, arranged so that each layer is one matrix product.
         self._gain = used / np.where(used, self.deviation, 1)
-        self._centres = (self.centres - self.mean) * self._gain
-        self._premises = premise_matrix(self._centres, (self.deviation / self.widths) ** 2)
+        centre_scores = (self.centres - self.mean) * self._gain
+        self._premises = premise_matrix(centre_scores, (self.deviation / self.widths) ** 2)
         terms = np.concatenate([self.slopes * self.deviation, self.levels[:, :, None]], axis=2)
         self._consequents = terms.reshape(-1, self.inputs + 1).T.copy()
 
@@ -60,12 +59,6 @@ class Anfis:
     def firing_strengths(self, x: Floats) -> Floats:
         """A column for each rule; a row sums to one."""
         return normalised_strengths(polynomial_terms(self._scores(x)) @ self._premises)
-
-    def distance(self, x: Floats) -> Floats:
-        """Root mean square distance to the nearest rule's centre, in training deviations."""
-        squares = squared_distances(self._scores(x), self._centres).min(axis=1)
-        distance: Floats = np.sqrt(squares / max(np.count_nonzero(self._gain), 1))
-        return distance
 
     def _scores(self, x: Floats) -> Floats:
         scores: Floats = np.minimum(np.maximum(x - self.mean, -MAX_MAGNITUDE), MAX_MAGNITUDE)

@@ -86,11 +86,11 @@ def test_no_port_at_first_then_a_cable_pulled_in_mid_frame_and_replugged(port):
         parts = []
         for first in (500, 504):  # a board with its own battery would count on
             with closing(PseudoTerminal(port)) as board:
-                read_until(link, lambda: link.fileno() is not None)
+                read_until(link, lambda: link.statuses()[0].level != Level.ERROR)
                 assert not link.buzz(Site.FOOT, 1.0)
                 board.write((HELLO + b"".join(sample_frames(4, first)))[:-20])
                 parts.append(read_samples(link, 3))
-            read_until(link, lambda: link.fileno() is None)
+            read_until(link, lambda: "unplugged" in link.statuses()[0].message)
             assert link.statuses()[0].level == Level.ERROR
             assert not link.send(cue(parts[-1].sequence[-1]))
         assert link.statuses()[0].values["reconnects"] == "1"

@@ -93,12 +93,10 @@ def test_given_rules_are_the_start():
 
 
 @pytest.mark.filterwarnings("error")
-def test_far_input_is_finite_and_distant_and_nan_stays_in_its_row(fitted):
+def test_far_input_is_finite_and_nan_stays_in_its_row(fitted):
     model, _ = fitted
     x = np.array([[0, 0], [1e4, 0], [np.inf, -1e308], [np.nan, 0]])
     assert np.isfinite(model.predict(x)).all(axis=1).tolist() == [True, True, True, False]
-    distance = model.distance(x)
-    assert distance[0] < 1 < 1000 < distance[1] < distance[2]
     assert model.predict(x[:0]).shape == (0, 2)
 
 
