@@ -39,6 +39,7 @@ class GaitNode(Node, Generic[Settings]):
         self.outlets: list[Outlet] = []
         self._role = name
         self._ticks = 0
+        self._inboxes: list[Inbox] = []
         self._inputs: dict[Inbox, tuple[int, int]] = {}  # how many had come, and at which tick
         self._logged: dict[str, Level] = {}
         self._diagnostics = self.create_publisher(DiagnosticArray, DIAGNOSTICS_TOPIC, 100)
@@ -64,11 +65,14 @@ class GaitNode(Node, Generic[Settings]):
         self.outlets.append(Outlet(self, topic))
         return self.outlets[-1]
 
-    def steady_input(
-        self, topic: str, deliver: Callable[[list[Any]], None], *, raw: bool = False
-    ) -> Inbox:
+    def inbox(self, topic: str, deliver: Callable[[list[Any]], None]) -> Inbox:
+        """The node counts as connected only once this has a publisher."""
+        self._inboxes.append(Inbox(self, topic, deliver))
+        return self._inboxes[-1]
+
+    def steady_input(self, topic: str, deliver: Callable[[list[Any]], None]) -> Inbox:
         """An inbox for a topic with a message for each sample, whose silence is reported."""
-        inbox = Inbox(self, topic, deliver, raw=raw)
+        inbox = self.inbox(topic, deliver)
         self._inputs[inbox] = (0, 0)
         return inbox
 
@@ -98,7 +102,7 @@ class GaitNode(Node, Generic[Settings]):
 
     def _inputs_status(self) -> Status:
         values = {f"received {inbox.topic}": str(inbox.received) for inbox in self._inputs}
-        values["connected"] = str(all(inbox.publishers for inbox in self._inputs)).lower()
+        values["connected"] = str(all(inbox.publishers for inbox in self._inboxes)).lower()
         silent = [i.topic for i, (_, at) in self._inputs.items() if self._ticks - at > SILENT_TICKS]
         shared = [inbox.topic for inbox in self._inputs if inbox.publishers > 1]
         level, message = Level.OK, "Listening."

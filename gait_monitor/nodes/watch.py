@@ -8,7 +8,7 @@ from gait_monitor.live.viewers import Viewers
 from gait_monitor.nodes.base import GaitNode, Settings
 from gait_monitor.nodes.controls import GraphControls
 from gait_monitor.nodes.diagnostics import own_statuses
-from gait_monitor.nodes.topics import MAX_BLOCK_MESSAGES, Inbox
+from gait_monitor.nodes.topics import MAX_BLOCK_MESSAGES
 from gait_monitor.results import Status
 
 FLUSH_S = 0.04  # blocks cost observers far less than single samples
@@ -21,7 +21,7 @@ class WatchNode(GaitNode[Settings]):
         self.viewers = Viewers(self.resources)
         self._arrived: dict[str, list[Any]] = {topic: [] for topic in messages.TOPIC_TYPES}
         self.inboxes = {
-            topic: Inbox(self, topic, arrived.extend)
+            topic: self.inbox(topic, arrived.extend)
             if topic in SPARSE_TOPICS
             else self.steady_input(topic, arrived.extend)
             for topic, arrived in self._arrived.items()

@@ -11,7 +11,12 @@ from support.processes import wait_until
 from gait_monitor import messages
 from gait_monitor.errors import GaitMonitorError
 from gait_monitor.gait.settings import FeedbackSettings
-from gait_monitor.live.settings import BridgeSettings, ClassifierNodeSettings, ProfileSettings
+from gait_monitor.live.settings import (
+    BridgeSettings,
+    ClassifierNodeSettings,
+    NoSettings,
+    ProfileSettings,
+)
 from gait_monitor.samples import join_samples
 from gait_monitor.simulation.board import VirtualBoard
 from gait_monitor.simulation.walker import simulate_walk
@@ -203,3 +208,25 @@ def test_parameters_are_taken_as_people_type_them(tmp_path, caplog):
         assert (accepted.successful, tactor.settings.strength_shank) == (True, 0.0)
         assert (refused.successful, tactor.settings.enabled) == (False, True)
         assert "enabled" in refused.reason
+
+
+def test_a_watcher_is_not_ready_until_it_would_hear_the_first_cue():
+    from gait_monitor.nodes.topics import message_type
+    from gait_monitor.nodes.watch import WatchNode
+
+    def connected():
+        probe.heard["/diagnostics"].clear()
+        return probe.wait_for_status("recorder: inputs").values["connected"] == "true"
+
+    def publish(topic):
+        return probe.node.create_publisher(message_type(topic), topic, 1)
+
+    with probe_in() as probe, spinning(lambda: [WatchNode("recorder", NoSettings())]) as [watcher]:
+        others = set(messages.TOPIC_TYPES) - {messages.COMMAND_TOPIC}
+        for topic in others:
+            publish(topic)
+        wait_until(lambda: all(watcher.inboxes[topic].publishers for topic in others))
+        connected()  # this report may be from before that
+        assert not connected()
+        publish(messages.COMMAND_TOPIC)
+        wait_until(connected)
