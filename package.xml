@@ -23,7 +23,7 @@
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
 
-  <!-- rosdep has no keys for cobs, lz4, PyWavelets and zstandard: see docs/install.md. -->
+  <!-- From pip, as rosdep has no apt keys for them: cobs, lz4, PyWavelets and zstandard. -->
   <exec_depend>python3-aiohttp</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>

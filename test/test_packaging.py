@@ -19,7 +19,7 @@ from gait_monitor.simulation.walker import simulate_walk
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 SOURCES = ("gait_monitor", "config", "launch", "msg")
-BUILD_FILES = ("LICENSE", "MANIFEST.in", "package.xml", "pyproject.toml", "setup.py")
+BUILD_FILES = ("LICENSE", "MANIFEST.in", "README.md", "package.xml", "pyproject.toml", "setup.py")
 
 
 def pip(*words, **options):
@@ -31,7 +31,7 @@ def wheel(tmp_path_factory):
     source = tmp_path_factory.mktemp("source")
     for name in SOURCES:
         shutil.copytree(CHECKOUT / name, source / name)
-    for name in (*BUILD_FILES, *(path.name for path in CHECKOUT.glob("README.md"))):
+    for name in BUILD_FILES:
         shutil.copy(CHECKOUT / name, source)
     pip("wheel", "--no-deps", ".", cwd=source, env={**os.environ, "CXX": "no-such-compiler"})
     [built] = source.glob("*.whl")

@@ -67,7 +67,7 @@ def save_profile(profile: Profile, path: Path) -> None:
     save_document(Path(path), "profile", FORMAT_VERSION, body)
 
 
-def load_profile(path: Path) -> Profile:
+def load_profile(path: Path | str) -> Profile:
     return load_document(Path(path), "profile", FORMAT_VERSION, _from_dict)
 
 

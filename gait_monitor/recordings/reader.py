@@ -25,10 +25,10 @@ class EmptyRecordingError(GaitMonitorError):
     """The file is a recording, but one with no samples."""
 
 
-def read_recording(path: Path, columns: Path | None = None) -> Samples:
+def read_recording(path: Path | str, columns: Path | str | None = None) -> Samples:
     """A whole recording. `columns` is a map of another CSV layout."""
     blocks, count = [], 0
-    for block in stream_recording(path, columns):
+    for block in stream_recording(Path(path), Path(columns) if columns else None):
         blocks.append(block)
         count += len(block)
         if count > MAX_SAMPLES_IN_MEMORY:
