@@ -40,22 +40,23 @@ const distance = (stem) => [
   { field: `${stem}_raw`, unit: "counts", scale: 1, digits: 0, reversed: true },
 ];
 
+// `sides` describe the stride. A word such as "Lower" would read as an order to the walker.
 export const MEASURES = [
   {
     name: "Trunk sway",
-    sides: ["Less", "More"],
+    sides: ["Small", "Large"],
     forms: [{ field: "trunk_sway_deg", unit: "deg", scale: 1, digits: 1 }],
   },
-  { name: "Clearance", sides: ["Lower", "Higher"], forms: distance("clearance") },
-  { name: "Step width", sides: ["Narrower", "Wider"], forms: distance("step_width") },
+  { name: "Clearance", sides: ["Low", "High"], forms: distance("clearance") },
+  { name: "Step width", sides: ["Narrow", "Wide"], forms: distance("step_width") },
   {
     name: "Cadence",
-    sides: ["Slower", "Faster"],
+    sides: ["Slow", "Fast"],
     forms: [{ field: "cadence_steps_per_min", unit: "/min", scale: 1, digits: 0 }],
   },
   {
     name: "Stance",
-    sides: ["Shorter", "Longer"],
+    sides: ["Short", "Long"],
     forms: [{ field: "stance_share", unit: "%", scale: 100, digits: 0 }],
   },
 ];

@@ -85,7 +85,7 @@ def _responses(summary: Summary) -> list[str]:
     regular = sum(response.back_to_regular for response in summary.responses.values())
     return [
         f"The cued fault went away in {corrected} of {counted(episodes, 'episode')}, and the walk "
-        f"was regular again after {regular}."
+        f"was then regular in {regular}."
     ]
 
 

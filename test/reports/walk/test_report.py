@@ -162,7 +162,7 @@ def test_a_bag_reports_the_cues_given_before_feedback_was_muted(
     assert (summary.cues["lumbar"], summary.cues_recorded, summary.warnings) == (2, True, [])
     assert "Cues sent 2" in page.text
     assert "Date 20" in page.text
-    assert "went away in 1 of 1 episode, and the walk was regular again after 1" in page.text
+    assert "went away in 1 of 1 episode, and the walk was then regular in 1" in page.text
 
 
 def test_the_limits_in_a_bag_apply_only_with_its_own_profile(
