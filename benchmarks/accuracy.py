@@ -184,6 +184,12 @@ def print_regular_only(walks: Mapping[int, Walks]) -> None:
             if name != "regular":
                 rows.append([subject, name, *shares_row(profile, treadmill_walk(subject, name))])
     print_table(["Subject", "Walk", *SHARES], rows, "Real walks, --regular alone")
+    regular = walks[2][Gait.REGULAR]
+    rows = [
+        [seconds, false_alarms(train_profile({Gait.REGULAR: [regular[regular.time_s < seconds]]}))]
+        for seconds in (20, 30, 60)
+    ]
+    print_table(["Seconds of regular walk", "False alarms, second regular walk"], rows)
 
 
 def print_mixed(profiles: Mapping[int, Profile]) -> None:

@@ -201,7 +201,10 @@ def _trusted(anfis: Anfis, held_out: Mapping[Gait, Floats]) -> Bools:
 
 def _novelty_weights(seen: Windows, unseen: Windows, slips: Floats) -> Floats:
     """Weights under which held-out regular walking lies at a median distance of one."""
-    weights: Floats = 1 / (seen.features.var(axis=0) + (slips**2).sum(axis=0) + LEAST_FEATURE_SD**2)
+    variance = seen.features.var(axis=0)
+    # A rare posture's features hardly vary in training, so one sample in it would outweigh a walk.
+    variance += variance.mean()
+    weights: Floats = 1 / (variance + (slips**2).sum(axis=0) + LEAST_FEATURE_SD**2)
     long = seen.long_features
     departures = [unseen.long_features - long.mean(axis=0)]
     departures += [long[b] - long[a].mean(axis=0) for a, b in _folds(len(long), NOVELTY_TICKS)]

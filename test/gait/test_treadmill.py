@@ -43,3 +43,11 @@ def test_a_second_regular_walk_given_as_a_fault_gets_a_warning(shared_data, seco
     regular = read_recording(treadmill_paths(shared_data, 2)[Gait.REGULAR])
     profile = train_profile({Gait.REGULAR: [regular], Gait.NARROW_STEP: [second_regular.samples]})
     assert any("narrow step walk differs" in warning for warning in profile.warnings)
+
+
+@pytest.mark.parametrize(("subject", "seconds"), [(1, 60), (2, 30), (2, 45)])
+def test_a_short_regular_walk_does_not_make_the_rest_irregular(shared_data, subject, seconds):
+    walk = read_recording(treadmill_paths(shared_data, subject)[Gait.REGULAR])
+    profile = train_profile({Gait.REGULAR: [walk[walk.time_s < seconds]]})
+    rest = Trial("", Gait.REGULAR, walk[walk.time_s >= seconds])
+    assert check_regular(profile, rest).false_alarm_share <= 0.02
